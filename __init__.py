@@ -1,0 +1,1 @@
+"""Stepscope: step through optimisation methods and see every decision they make."""

@@ -1,0 +1,1 @@
+"""Problem types, the formula language and the catalogue."""

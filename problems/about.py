@@ -1,0 +1,30 @@
+"""What is known about a problem besides its values: plain data for pickers, pictures and saved traces."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["objective", "system", "constrained"]
+Window = tuple[float, float, float, float]
+"""Left, right, bottom, top."""
+
+
+@dataclass(frozen=True)
+class About:
+    title: str = "Your function"
+    id: str | None = None
+    """The catalogue id, for a problem that came from there."""
+    sliders: tuple[tuple[str, float], ...] = ()
+    """The values that a catalogue problem's sliders were given."""
+    text: str | None = None
+    """The problem in the formula language, where it can be written in it."""
+    latex: str | None = None
+    """The whole statement, typeset: `f(x, y) = …`, the equations, or the objective with its constraints."""
+    gradient_latex: str | None = None
+    window: Window | None = None
+    """A good view of a 2-D problem."""
+    solutions: tuple[tuple[float, ...], ...] = ()
+    """Known minimisers or roots. Left empty where n is large."""
+    minimum: float | None = None
+    """The least value, where it is known."""
+    notes: tuple[str, ...] = ()
+    """What a reader should know, such as that the function has kinks."""

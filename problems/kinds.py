@@ -1,0 +1,272 @@
+"""The three kinds of problem: an objective, a system of equations, and constrained least squares."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .about import About, Kind
+from .callables import UserFunction, array_function, scalar_function
+from .differences import central_differences, difference_hessian
+from .errors import FunctionError, InputError
+from .vectors import Matrix, Vector, as_start
+
+Batch = Callable[[Matrix], Matrix]
+"""A function of many points at once. It takes one point a row, and returns one value or one row for each."""
+
+
+@dataclass(frozen=True)
+class Functions:
+    """A function and its derivatives as the solvers call them: float arrays in, new arrays out, x left alone."""
+
+    value: Callable[[Vector], float] | Callable[[Vector], Vector]
+    first: Callable[[Vector], Matrix] | None = None
+    second: Callable[[Vector], Matrix] | None = None
+    batch: Batch | None = None
+    """`value` at many points, for pictures."""
+    first_batch: Batch | None = None
+    """The gradient of a scalar `value` at many points."""
+
+
+class _Problem:
+    kind: ClassVar[Kind]
+    x0: Vector
+    about: About
+    functions: Functions
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.x0.size
+
+    @property
+    def title(self) -> str:
+        return self.about.title
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.title!r}, n = {self.n}>"
+
+    def _point(self, x: ArrayLike) -> Vector:
+        point = np.atleast_1d(np.asarray(x, dtype=np.float64))
+        if point.shape != self.x0.shape:
+            raise InputError(f"x must hold {self.n} numbers, but it has shape {point.shape}.")
+        return point
+
+    def _value(self, x: ArrayLike) -> Vector:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.functions.value(self._point(x)))
+
+    def _first(self, x: ArrayLike) -> Matrix:
+        first, point = self.functions.first, self._point(x)
+        with np.errstate(all="ignore"):
+            return first(point) if first else central_differences(self.functions.value, point)
+
+    def _sample(self, points: Matrix, shape: tuple[int, ...]) -> Matrix:
+        """Values for a picture. A picture strays where the run never went, so a failure there is just a blank."""
+        with np.errstate(all="ignore"):
+            if self.functions.batch:
+                return self.functions.batch(points)
+            values = np.full((len(points), *shape), math.nan)
+            for row, point in enumerate(points):
+                try:
+                    values[row] = self.functions.value(point)
+                except FunctionError:
+                    continue
+            return values
+
+
+class Objective(_Problem):
+    """Minimise `f` from `x0`. Derivatives that are left out come from central differences."""
+
+    kind = "objective"
+
+    def __init__(
+        self,
+        f: UserFunction,
+        x0: ArrayLike,
+        grad: UserFunction | None = None,
+        hess: UserFunction | None = None,
+        *,
+        title: str = "Your function",
+    ) -> None:
+        self.x0, self.about = as_start(x0), About(str(title))
+        self.functions = Functions(
+            scalar_function(f, "f"),
+            None if grad is None else array_function(grad, "grad", (self.n,)),
+            None if hess is None else array_function(hess, "hess", (self.n, self.n)),
+        )
+
+    @classmethod
+    def _of(cls, functions: Functions, x0: ArrayLike | str, about: About) -> Self:
+        """From our own functions, which need no guards."""
+        problem = cls.__new__(cls)
+        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
+        return problem
+
+    def f(self, x: ArrayLike) -> float:
+        return float(self._value(x))
+
+    def grad(self, x: ArrayLike) -> Vector:
+        return self._first(x)
+
+    def hess(self, x: ArrayLike) -> Matrix:
+        second, point = self.functions.second, self._point(x)
+        with np.errstate(all="ignore"):
+            return second(point) if second else difference_hessian(self.grad, point)
+
+    def sample(self, points: Matrix) -> Vector:
+        """f at each row of `points`; NaN where it is undefined."""
+        return self._sample(points, ())
+
+
+class System(_Problem):
+    """Solve `F(x) = 0` from `x0`, with as many equations as unknowns."""
+
+    kind = "system"
+    objective: Objective | None = None
+    """The objective whose gradient F is, if there is one."""
+
+    def __init__(self, F: UserFunction, x0: ArrayLike, *, title: str = "Your equations") -> None:
+        self.x0, self.about = as_start(x0), About(str(title))
+        self.functions = Functions(array_function(F, "F", (self.n,)))
+
+    @classmethod
+    def _of(cls, functions: Functions, x0: ArrayLike | str, about: About) -> Self:
+        """From our own functions, which need no guards."""
+        problem = cls.__new__(cls)
+        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
+        return problem
+
+    def F(self, x: ArrayLike) -> Vector:
+        return self._value(x)
+
+    def f(self, x: ArrayLike) -> float:
+        """The merit: half the squared norm of F."""
+        return float(_half_squares(self.F(x)))
+
+    def sample_residuals(self, points: Matrix) -> Matrix:
+        """F at each row of `points`."""
+        return self._sample(points, (self.n,))
+
+    def sample(self, points: Matrix) -> Vector:
+        """The merit at each row of `points`."""
+        return _half_squares(self.sample_residuals(points))
+
+
+class ConstrainedLeastSquares(_Problem):
+    """Minimise half the squared norm of `Gx - b`, subject to `eq(x) = 0` and `ineq(x) >= 0`.
+
+    The constraints are held as one vector `c(x)`, the equalities first.
+    """
+
+    kind = "constrained"
+    G: Matrix
+    b: Vector
+    equalities: int
+    inequalities: int
+
+    def __init__(
+        self,
+        G: ArrayLike,
+        b: ArrayLike,
+        x0: ArrayLike,
+        eq: UserFunction | None = None,
+        eq_jac: UserFunction | None = None,
+        ineq: UserFunction | None = None,
+        ineq_jac: UserFunction | None = None,
+        *,
+        title: str = "Your constrained problem",
+    ) -> None:
+        self.x0, self.about = as_start(x0), About(str(title))
+        self.G, self.b = _least_squares_data(G, b, self.n)
+        self.equalities, eq_value, eq_first = _constraint_block("eq", eq, eq_jac, self.x0)
+        self.inequalities, ineq_value, ineq_first = _constraint_block("ineq", ineq, ineq_jac, self.x0)
+
+        def value(x: Vector) -> Vector:
+            return np.concatenate([eq_value(x), ineq_value(x)])
+
+        if eq_first and ineq_first:
+            self.functions = Functions(value, lambda x: np.vstack([eq_first(x), ineq_first(x)]))
+        else:
+            self.functions = Functions(value)
+
+    @classmethod
+    def _of(
+        cls, G: Matrix, b: Vector, functions: Functions, counts: tuple[int, int], x0: ArrayLike | str, about: About
+    ) -> Self:
+        """From our own functions, which need no guards. `counts` are those of the equalities and inequalities."""
+        problem = cls.__new__(cls)
+        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
+        problem.G, problem.b = _least_squares_data(G, b, problem.n)
+        problem.equalities, problem.inequalities = counts
+        return problem
+
+    def f(self, x: ArrayLike) -> float:
+        return float(_half_squares(self.G @ self._point(x) - self.b))
+
+    def grad(self, x: ArrayLike) -> Vector:
+        return self.G.T @ (self.G @ self._point(x) - self.b)
+
+    def c(self, x: ArrayLike) -> Vector:
+        """All the constraint values, the equalities first."""
+        return self._value(x)
+
+    def jac(self, x: ArrayLike) -> Matrix:
+        """The Jacobian of `c`, one constraint a row."""
+        return self._first(x)
+
+    def sample(self, points: Matrix) -> Vector:
+        """f at each row of `points`."""
+        return _half_squares(points @ self.G.T - self.b)
+
+    def sample_constraints(self, points: Matrix) -> Matrix:
+        """c at each row of `points`."""
+        return self._sample(points, (self.equalities + self.inequalities,))
+
+
+Problem = Objective | System | ConstrainedLeastSquares
+
+
+def gradient_system(objective: Objective) -> System:
+    """The equations grad f = 0."""
+    functions = Functions(objective.functions.first or objective.grad, batch=objective.functions.first_batch)
+    system = System._of(functions, objective.x0, objective.about)
+    system.objective = objective
+    return system
+
+
+def _half_squares(rows: Matrix) -> Vector:
+    with np.errstate(all="ignore"):
+        return np.asarray(0.5 * np.einsum("...i,...i", rows, rows))
+
+
+def _least_squares_data(G: ArrayLike, b: ArrayLike, n: int) -> tuple[Matrix, Vector]:
+    try:
+        matrix, target = np.array(G, dtype=np.float64, ndmin=2), np.array(b, dtype=np.float64).ravel()
+    except (TypeError, ValueError):
+        raise InputError("G must be a matrix of numbers, and b a vector of numbers.") from None
+    if matrix.shape != (target.size, n):
+        raise InputError(
+            f"G must have one row for each entry of b and one column for each variable, "
+            f"so shape {(target.size, n)}, but it has shape {matrix.shape}."
+        )
+    if not (np.isfinite(matrix).all() and np.isfinite(target).all()):
+        raise InputError("Every entry of G and b must be finite.")
+    return matrix, target
+
+
+def _constraint_block(
+    name: str, value: UserFunction | None, jacobian: UserFunction | None, x0: Vector
+) -> tuple[int, Callable[[Vector], Vector], Callable[[Vector], Matrix] | None]:
+    """How many constraints a user's function holds (one call tells), and the guarded function and Jacobian."""
+    if value is None:
+        if jacobian is not None:
+            raise InputError(f"{name}_jac was given without {name}.")
+        return 0, lambda x: np.empty(0), lambda x: np.empty((0, x.size))
+    with np.errstate(all="ignore"):
+        count = array_function(value, name, None)(x0).size
+    first = None if jacobian is None else array_function(jacobian, f"{name}_jac", (count, x0.size))
+    return count, array_function(value, name, (count,)), first

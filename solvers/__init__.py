@@ -1,0 +1,1 @@
+"""Solvers as generators of events, and the runner that records them."""

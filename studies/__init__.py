@@ -1,0 +1,1 @@
+"""Suites, sweeps, profiles and comparisons of solvers."""

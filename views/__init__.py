@@ -1,0 +1,1 @@
+"""Traces turned into sentences and pictures, and the hosts that show them."""
