@@ -1,1 +1,49 @@
 """Problem types, the formula language and the catalogue."""
+
+from numpy.typing import ArrayLike
+
+from .about import About
+from .catalogue import Entry, Slider, entries, entry, problem, search
+from .errors import FormulaError, InputError
+from .kinds import ConstrainedLeastSquares, Objective, Problem, System
+from .sizes import Sizes
+
+__all__ = [
+    "About",
+    "ConstrainedLeastSquares",
+    "Entry",
+    "FormulaError",
+    "InputError",
+    "Objective",
+    "Problem",
+    "Sizes",
+    "Slider",
+    "System",
+    "depends_on_n",
+    "entries",
+    "entry",
+    "formula",
+    "problem",
+    "search",
+]
+
+
+def formula(text: str, x0: ArrayLike | str | None = None, n: int | None = None) -> Problem:
+    """An objective, a system of equations or a constrained problem, from text such as `x^2 + 10y^2`.
+
+    The start is all ones, or a nearby point where the formula is defined. A formula that uses n takes it from `n`,
+    or else from the start. Bad text raises `FormulaError`, which is a `ValueError`.
+    """
+    from .language.building import build  # loads Lark and SymPy
+
+    return build(text, x0, n)
+
+
+def depends_on_n(text: str) -> bool:
+    """Whether n is the user's to choose for this formula. False for text that cannot be read."""
+    from .language import building
+
+    try:
+        return building.depends_on_n(text)
+    except FormulaError:
+        return False

@@ -27,3 +27,22 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     else:
         hint = f" The choices are {', '.join(names)}." if 0 < len(names) <= 25 else ""
     return InputError(f"There is no {what} called {quoted(name)}.{hint}")
+
+
+class FormulaError(InputError):
+    """A typed formula cannot be used. `position` is the offset of the fault in the text as typed."""
+
+    def __init__(self, cause: str, position: int = 0, text: str | None = None) -> None:
+        self.cause, self.position, self.text = cause, position, text
+        super().__init__(f"{cause} {_place(text, position)}" if text and text.strip() else cause)
+
+    def __reduce__(self) -> tuple[type["FormulaError"], tuple[str, int, str | None]]:
+        return FormulaError, (self.cause, self.position, self.text)
+
+
+def _place(text: str, position: int, reach: int = 24) -> str:
+    """The text around a fault, marked inside the line so that the mark survives any font and any wrapping."""
+    before = ("…" if position > reach else "") + text[max(0, position - reach) : position]
+    after = text[position : position + reach] + ("…" if position + reach < len(text) else "")
+    excerpt = "".join(c if c.isprintable() else " " for c in f"{before}▸{after}")
+    return f"See the mark at character {position + 1}: {excerpt.strip()}"

@@ -1,0 +1,109 @@
+"""Forms that the grammar could read, but that two people would read differently."""
+
+from ..errors import FormulaError
+from .printing import as_text
+from .tokens import Token, unknown_symbol
+from .tree import Node
+from .vocabulary import LETTERS
+
+
+def _ambiguous(what: str, position: int, *readings: str) -> FormulaError:
+    short = [reading if len(reading) <= 70 else reading[:69] + "…" for reading in readings]
+    return FormulaError(f"{what} is ambiguous. Write {' or '.join(short)}.", position)
+
+
+def _last(node: Node) -> Node:
+    """The factor with which a product ends."""
+    while node.op in ("beside", "sign"):
+        node = node.args[-1]
+    return node
+
+
+def _loose_call(node: Node) -> Node | None:
+    """The call without brackets that `node` is or ends with: sin x, sin^2 x, or e^sin x."""
+    node = _last(node)
+    if node.op == "power":
+        return _loose_call(node.args[0]) or _loose_call(node.args[1])
+    return node if node.op == "call" and node.open_ended else None
+
+
+def _is_call(node: Node) -> bool:
+    while node.op in ("beside", "power"):
+        node = node.args[0]
+    return node.op == "call"
+
+
+def _check_reach(left: Node, sign: str, right: Node) -> None:
+    """sin x cos y has one reading, but sin 2x and sin x/2 have two."""
+    if (call := _loose_call(left)) and not (_is_call(right) and sign != "^"):
+        inside, rest = as_text(call.args[0]), sign + as_text(right)
+        readings = f"{call.text}({inside}{rest})", f"{call.text}({inside}){rest}"
+        raise _ambiguous(f"Without brackets, the reach of {call.text}", call.start, *readings)
+
+
+def check_beside(left: Node, right: Node) -> None:
+    """Two factors with no sign between them."""
+    _check_reach(left, "*", right)
+    first = right.args[0] if right.op == "power" else right
+    touching = left.end == right.start
+    if first.op == "number":
+        a, b = as_text(left), as_text(right)
+        other = [] if left.op == "number" else [f"{a}^{b}"]
+        raise _ambiguous("A number with no sign before it", right.start, f"{a}*{b}", *other)
+    if left.op == "number" and right.op == "fraction" and all(arg.op == "number" for arg in right.args):
+        a, b = as_text(left), as_text(right)
+        raise _ambiguous("A number beside a fraction", left.start, f"{a}*{b}", f"({a} + {b})")
+    if left.op == "power" and left.open_ended and touching and not _is_command(first):
+        base, exponent, rest = as_text(left.args[0]), as_text(left.args[1]), as_text(right)
+        raise _ambiguous(
+            "The reach of this power", left.start, f"{base}^({exponent}*{rest})", f"{base}^{exponent}*{rest}"
+        )
+    if (
+        left.op == "entry"
+        and left.open_ended
+        and touching
+        and first.op == "name"
+        and first.text in ("i", "j", "k", "n")
+    ):
+        index = as_text(left.args[0])
+        raise _ambiguous("This subscript", left.start, f"x[{index}*{first.text}]", f"x[{index}]*{first.text}")
+
+
+def _is_command(node: Node) -> bool:
+    """What only LaTeX writes, where x^2\\frac12 has one reading."""
+    return node.op in ("fraction", "sum", "prod")
+
+
+def check_factors(left: Node, sign: str, right: Node) -> None:
+    """Two factors with * or / between them."""
+    _check_reach(left, sign, right)
+    if sign != "/":
+        return
+    divisor = right
+    while divisor.op == "sign":
+        divisor = divisor.args[0]
+    if divisor.op == "beside":
+        above, below = as_text(left), as_text(right)
+        first = ("-" if below.startswith("-") else "") + as_text(divisor.args[0])
+        rest = "*".join(map(as_text, divisor.args[1:]))
+        raise _ambiguous("The reach of this division", right.start, f"({above}/{first})*{rest}", f"{above}/({below})")
+    power = _last(left)
+    if power.op == "power" and power.open_ended and power.args[1] == Node("number", "1"):
+        base, below = as_text(power.args[0]), as_text(right)
+        raise _ambiguous("The reach of this power", power.start, f"{base}^(1/{below})", f"{base}/{below}")
+
+
+def check_power(base: Node, sign: str, exponent: Node) -> None:
+    _check_reach(base, "^", exponent)
+    tower = _last(exponent)
+    # A tower groups from the right in mathematics, but from the left in MATLAB and after a superscript.
+    if tower.op == "power" and (sign == ".^" or (tower.args[0].op, tower.args[0].text) == ("group", "{")):
+        a, b, c = as_text(base), as_text(tower.args[0].bare), as_text(tower.args[1].bare)
+        raise _ambiguous("This power of a power", base.start, f"({a}^{b})^{c}", f"{a}^({b}^{c})")
+
+
+def check_subscript(name: Token, index: Node) -> None:
+    if name.value in LETTERS[1:]:
+        raise FormulaError("Only x takes a subscript: the variables are x, y, z or x1, x2, ….", name.start)
+    if name.value != "x":
+        raise unknown_symbol(f"{name.value}_{as_text(index.bare)}", name.start)

@@ -1,0 +1,274 @@
+"""From text to a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from itertools import pairwise
+from threading import Lock
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..about import About
+from ..errors import FormulaError, InputError, quoted
+from ..kinds import Batch, ConstrainedLeastSquares, Functions, Objective, Problem, System
+from ..sizes import MAX_DENSE, checked_n
+from ..vectors import Matrix, Vector, as_start
+from .derivatives import gradient, tangent
+from .graph import Graph, Vertex
+from .least_squares import NOT_LEAST_SQUARES, factorised
+from .lowering import Lowering
+from .operations import Array
+from .parser import parse
+from .printing import statement_latex
+from .program import compiled
+from .symbolic import gradient_latex
+from .tree import Node, Statement
+from .vocabulary import LETTERS
+
+_CHUNK = 8_000_000  # numbers computed in one pass over many points; bounds the memory
+_CACHED_UP_TO = 10_000  # beyond this n the constants of a formula are too large to keep
+_NOTES = {
+    "kinks": "It has kinks, where the gradient jumps. Methods that expect a smooth function may stall at one.",
+    "jumps": "It has jumps, which the gradient does not see.",
+    "domain": "It may be undefined at some points. A solver rejects those, and the map leaves them blank.",
+    "empty sum": "One of its sums has no terms, because the upper limit is below the lower one.",
+}
+
+_parsed = lru_cache(maxsize=128)(parse)
+
+
+def build(text: str, x0: ArrayLike | str | None = None, n: int | None = None, about: About | None = None) -> Problem:
+    """The problem that `text` states. `about` holds what a catalogue knows of it."""
+    if not isinstance(text, str):
+        raise InputError(f"A formula must be text, not {quoted(text)}.")
+    size = None if n is None else checked_n(n)
+    start = None if x0 is None else as_start(x0)
+    try:
+        if depends_on_n(text):
+            size = size or (_smallest_n(text) if start is None else start.size)
+            model = (_cached if size <= _CACHED_UP_TO else _model)(text, size)
+        else:
+            model = _cached(text, None)
+    except FormulaError as error:
+        raise FormulaError(error.cause, error.position, text) from None
+    if size not in (None, model.n):
+        raise InputError(f"n is {size:,}, but the variables of this formula fix it at {model.n:,}. Leave n out.")
+    start = _default_start(model) if start is None else as_start(start, model.n)
+    described = model.about
+    if about:
+        described = replace(about, text=text, latex=described.latex, gradient_latex=described.gradient_latex)
+    return model.make(start, described)
+
+
+def depends_on_n(text: str) -> bool:
+    return any((node.op, node.text) == ("name", "n") for node in _parsed(text).walk())
+
+
+def sequence(text: str, n: int, count: int) -> Vector:
+    """A formula in i and n, for i = 1 … count."""
+    expression = _parsed(text).objective
+    assert expression
+    return Lowering(n).sequence(expression, count)
+
+
+@dataclass(frozen=True)
+class _Model:
+    n: int
+    functions: Functions
+    about: About
+    make: Callable[[Vector, About], Problem]
+
+
+def _smallest_n(text: str) -> int:
+    """The first n from 2 at which every index exists and every sum has terms."""
+    statement, failures = _parsed(text), []
+    for n in range(2, 33):
+        lowering = Lowering(n)
+        try:
+            _lowered(statement, lowering)
+        except FormulaError as error:
+            failures.append(error)
+            if "n = " not in error.cause or lowering.graph.work > 100_000:
+                break
+        else:
+            if "empty sum" not in lowering.features and (statement.objective or len(statement.relations) <= n):
+                return n
+            if lowering.graph.work > 100_000:
+                break
+    if failures:
+        raise failures[0]
+    return 2
+
+
+def _lowered(statement: Statement, lowering: Lowering) -> tuple[Vertex | None, list[Vertex], list[Vertex]]:
+    """The objective, the equalities as c = 0, and the inequalities as c >= 0."""
+    objective = lowering.difference(statement.objective) if statement.objective else None
+    equalities: list[Vertex] = []
+    inequalities: list[Vertex] = []
+    for relation in statement.relations:
+        for sign, (left, right) in zip(relation.signs, pairwise(relation.sides), strict=True):
+            residual = lowering.difference(right, left) if sign == "<=" else lowering.difference(left, right)
+            if residual.value is not None:
+                raise FormulaError("There is no variable on either side of this.", left.start)
+            (equalities if sign == "=" else inequalities).append(residual)
+    return objective, equalities, inequalities
+
+
+def _lettered(statement: Statement) -> bool:
+    """Whether the variables are x, y, z and not x1, x2, …. A mixture is refused."""
+    nodes = list(statement.walk())
+    letter = next((node for node in nodes if node.op == "name" and node.text in LETTERS), None)
+    entry = next((node for node in nodes if node.op == "entry"), None)
+    if letter and entry:
+        raise FormulaError(
+            f"Mixing {letter.text} with numbered variables is ambiguous: it could be "
+            f"{'all of them' if letter.text == 'x' else 'a new variable'} or x{LETTERS.index(letter.text) + 1}. "
+            "Write x, y, z throughout, or x1, x2, x3 throughout.",
+            max(letter.start, entry.start),
+        )
+    size = next((node for node in nodes if (node.op, node.text) == ("name", "n")), None)
+    if letter and size:
+        raise FormulaError(
+            "The symbol 'n' is the number of variables, and goes with x[i], not with x, y, z.", size.start
+        )
+    if not (letter or entry):
+        raise FormulaError("There is no variable in the formula. Use x, y, z or x1, x2, ….")
+    return letter is not None
+
+
+def _declared_size(statement: Statement, lettered: bool, used: int) -> int:
+    """A heading such as f(x, y) = may list more variables than the formula uses."""
+    declared = statement.declared
+    if declared in ((), ("x",)):
+        return used
+    expected = LETTERS[: len(declared)] if lettered else tuple(f"x{i + 1}" for i in range(len(declared)))
+    if declared != expected or len(declared) < used:
+        raise FormulaError("The heading must list the formula's variables in order: f(x, y) or f(x1, x2, x3).")
+    return len(declared)
+
+
+def _model(text: str, given: int | None) -> _Model:
+    statement, lowering = _parsed(text), Lowering(given)
+    objective, equalities, inequalities = _lowered(statement, lowering)
+    lettered, graph = _lettered(statement), lowering.graph
+    n = graph.x.size = given or _declared_size(statement, lettered, lowering.highest)
+    if n == 0:
+        raise FormulaError("No variable is left, because the sums have no terms. Check their limits.")
+    names = list(LETTERS[:n]) if lettered else [f"x_{{{i + 1}}}" for i in range(n)] if n <= 4 and not given else []
+    about = About(
+        text=text,
+        latex=statement_latex(statement, ", ".join(names) or "x"),
+        notes=tuple(note for feature, note in _NOTES.items() if feature in lowering.features),
+    )
+    if statement.objective and objective:
+        scalar = _scalar_functions(graph, objective)
+        about = replace(about, gradient_latex=gradient_latex(statement.objective, names))
+        if not statement.relations:
+            return _Model(n, scalar, about, lambda x0, about: Objective._of(scalar, x0, about))
+    rows = _vector_functions(graph, [*equalities, *inequalities])
+    if not (statement.objective and objective):
+        _require_square(statement, len(equalities), n)
+        return _Model(n, rows, replace(about, title="Your equations"), lambda x0, about: System._of(rows, x0, about))
+    G, b = _least_squares(statement.objective, objective, scalar, n)
+    counts = len(equalities), len(inequalities)
+    about = replace(about, title="Your constrained problem")
+    return _Model(n, rows, about, lambda x0, about: ConstrainedLeastSquares._of(G, b, rows, counts, x0, about))
+
+
+_cached = lru_cache(maxsize=32)(_model)
+
+
+def _require_square(statement: Statement, equations: int, n: int) -> None:
+    if equations != n:
+        hint = " To minimise a function, type it with no = sign." if equations == 1 else ""
+        raise FormulaError(
+            f"A system needs as many equations as unknowns, but this has {equations} and {n}.{hint}",
+            statement.relations[-1].sides[0].end,
+        )
+
+
+def _least_squares(typed: Node, objective: Vertex, functions: Functions, n: int) -> tuple[Matrix, Vector]:
+    if n > MAX_DENSE:
+        raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE}.")
+    if objective.degree > 2:
+        raise FormulaError(f"{NOT_LEAST_SQUARES} This one is not quadratic.", typed.start)
+    return factorised(functions, n, typed.start)
+
+
+def _scalar_functions(graph: Graph, root: Vertex) -> Functions:
+    slope = gradient(graph, root)
+    value, n = compiled(root), graph.x.size
+    jacobian = _jacobian(graph, slope)
+
+    def hessian(x: Vector) -> Matrix:
+        matrix = jacobian(x)
+        with np.errstate(all="ignore"):
+            return matrix / 2 + matrix.T / 2
+
+    return Functions(
+        lambda x: float(value(x)),
+        compiled(slope),
+        hessian if n <= MAX_DENSE else None,
+        _batch(graph, root),
+        _batch(graph, slope),
+    )
+
+
+def _vector_functions(graph: Graph, rows: list[Vertex]) -> Functions:
+    root = graph.scatter(list(enumerate(rows)), len(rows))
+    return Functions(compiled(root), _jacobian(graph, root), batch=_batch(graph, root))
+
+
+def _batch(graph: Graph, root: Vertex) -> Batch:
+    program = cache(lambda: compiled(root, many=True))
+    step = max(1, _CHUNK // (graph.work + 500))
+
+    def batch(points: Matrix) -> Matrix:
+        values = np.empty((len(points), root.size) if root.size else len(points))
+        for k in range(0, len(points), step):
+            values[k : k + step] = program()(np.ascontiguousarray(points[k : k + step].T, dtype=np.float64)).T
+        return values
+
+    return batch
+
+
+def _jacobian(graph: Graph, root: Vertex) -> Callable[[Vector], Matrix]:
+    """The derivative of an array, compiled when it is first asked for."""
+    n, step, lock = graph.x.size, max(1, _CHUNK // (graph.work + 500)), Lock()
+
+    @cache
+    def program() -> Callable[..., Array]:
+        with lock:  # a cached graph may be shared by threads, and this adds to it
+            return compiled(tangent(graph, root), many=True)
+
+    def jacobian(x: Vector) -> Matrix:
+        matrix = np.empty((root.size, n))
+        for k in range(0, n, step):
+            matrix[:, k : k + step] = program()(x[:, None], np.eye(n, min(step, n - k), -k))
+        return matrix
+
+    return jacobian
+
+
+def _default_start(model: _Model) -> Vector:
+    """All ones, or else the first of ever more distant points at which the value and its derivative are finite."""
+    value, first, n = model.functions.value, model.functions.first, model.n
+    assert first
+    ones, random = np.ones(n), np.random.default_rng(0)
+    ramp = np.arange(n) / max(n - 1, 1)
+    shifts = (0, 1, -0.5, 2, -0.9, -1, -2, -1.5, 4, -4, 9, -11, 99, -101)
+    fallback = None
+    for attempt in range(3 * len(shifts) + 600 if n <= 100 else len(shifts) + 1):
+        if attempt < 3 * len(shifts):
+            pattern, shift = divmod(attempt, len(shifts))
+            point = (ones, 1 + ramp, 2 - ramp)[pattern] * (1 + shifts[shift])
+        else:
+            point = np.round(1 + random.normal(size=n) * 1.01 ** (attempt - 100), 2)
+        if np.isfinite(value(point)).all():
+            if np.isfinite(first(point)).all():
+                return point
+            fallback = point if fallback is None else fallback
+    if fallback is None:
+        raise FormulaError("The formula is undefined at all ones and at every point tried near it. Give a start.")
+    return fallback

@@ -1,0 +1,266 @@
+"""The syntax tree as a graph, for one n. This is where names, indices, limits and the domain are checked."""
+
+import math
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+
+from ..errors import FormulaError
+from ..vectors import MAX_N
+from .graph import Graph, Vertex, as_place
+from .operations import Array
+from .printing import as_text
+from .tokens import unknown_symbol
+from .tree import Node
+from .vocabulary import JUMPING, KINKED, LETTERS
+
+MAX_TERMS = 4_000_000
+"""In one sum, counting those of the sums around it."""
+
+_SIGNS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
+_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """Inside a sum, every index has one value for each term. Nested sums list their terms in one flat array."""
+
+    size: int = 0
+    indices: dict[str, Vertex] = field(default_factory=dict)
+
+
+class Lowering:
+    """Builds the expressions of one problem. With `n` left out, it is the highest index that they use."""
+
+    def __init__(self, n: int | None) -> None:
+        self.graph, self.n = Graph(), n
+        self.highest = 0
+        self.features: set[str] = set()
+        """Which of ‘kinks’, ‘jumps’, ‘domain’ and ‘empty sum’ were met."""
+        self._outside: dict[Vertex, None] = {}
+
+    def difference(self, left: Node, right: Node | None = None) -> Vertex:
+        """`left - right`, and NaN wherever a part of either is undefined."""
+        graph, self._outside = self.graph, {}
+        value = self._visit(left, _Scope())
+        if right:
+            value = graph.apply("subtract", value, self._visit(right, _Scope()))
+        if not self._outside:
+            return value
+        self.features.add("domain")
+        return graph.apply("guard", value, reduce(lambda a, b: graph.apply("either", a, b), self._outside))
+
+    def sequence(self, node: Node, n: int) -> Array:
+        """The values for i = 1 … n of a formula in i and n."""
+        values = self._visit(node, self._counting("i", 1, n)).value
+        assert values is not None
+        return np.broadcast_to(values, n)
+
+    def _visit(self, node: Node, scope: _Scope) -> Vertex:
+        if node.op in ("sum", "prod"):
+            vertex = self._sum(node, scope)
+        else:
+            vertex = self._combine(node, [self._visit(arg, scope) for arg in node.args], scope)
+        if vertex.value is not None and not np.isfinite(vertex.value).all():
+            fault = (
+                "is not a real number" if np.isnan(vertex.value).any() else "is infinite, or too large to compute with"
+            )
+            raise FormulaError(f"This part of the formula {fault}.", node.start)
+        return vertex
+
+    def _combine(self, node: Node, args: list[Vertex], scope: _Scope) -> Vertex:
+        graph = self.graph
+        match node.op:
+            case "number":
+                if float(node.text) == 0 and node.text.partition("e")[0].strip("0."):
+                    raise FormulaError("This number is too small to compute with.", node.start)
+                return graph.constant(float(node.text))
+            case "name":
+                return self._name(node, scope)
+            case "entry":
+                return self._entry(node, args[0])
+            case "sign":
+                return graph.scale(-1, args[0]) if node.text == "-" else args[0]
+            case "power":
+                return self._power(node, *args)
+            case "call":
+                return self._call(node, args)
+        signs = {"terms": node.text, "factors": node.text, "fraction": "/"}.get(node.op, "*" * len(args))
+        result = args[0]
+        for sign, arg, typed in zip(signs, args[1:], node.args[1:], strict=False):
+            if sign == "/":
+                self._exclude("equal", arg, 0, typed)
+            result = graph.apply(_SIGNS[sign], result, arg)
+        return result
+
+    def _name(self, node: Node, scope: _Scope) -> Vertex:
+        name = node.text
+        if name in scope.indices:
+            return scope.indices[name]
+        if name in LETTERS:
+            return self._entry(node, self.graph.constant(LETTERS.index(name) + 1))
+        if name in ("e", "pi") or (name == "n" and self.n):
+            return self.graph.constant({"e": math.e, "pi": math.pi, "n": self.n or 0}[name])
+        if name in ("i", "j", "k"):
+            cause = f"The symbol '{name}' is unknown here: an index has a meaning only inside the brackets of its sum."
+            raise FormulaError(cause, node.start)
+        raise unknown_symbol(name, node.start)
+
+    def _whole(self, vertex: Vertex, node: Node, what: str) -> Array:
+        if vertex.value is None:
+            raise FormulaError(f"{what} cannot depend on the variables. For a product, write x*(…).", node.start)
+        rounded = np.round(vertex.value)
+        if (np.abs(vertex.value - rounded) > 1e-9).any():
+            given = f" when n = {self.n}" if node.mentions("n") else ""
+            raise FormulaError(f"{what} must be a whole number, but {as_text(node)[:40]} is not{given}.", node.start)
+        if np.abs(rounded).max() > 1e12:
+            raise FormulaError(f"{what} is too large; the limit is {MAX_TERMS:,} terms and n = {MAX_N:,}.", node.start)
+        return rounded
+
+    def _entry(self, node: Node, index: Vertex) -> Vertex:
+        rows = self._whole(index, node.args[0] if node.args else node, "An index")
+        low, high = int(rows.min()), int(rows.max())
+        if low < 1:
+            cause = f"There is no x[{low}]: our indices start at 1, and NumPy's at 0. The first variable is x[1]."
+            raise FormulaError(cause, node.start)
+        if high > (self.n or MAX_N):
+            limit = f"n = {self.n:,}" if self.n else f"the limit is n = {MAX_N:,}"
+            raise FormulaError(f"There is no x[{high}]: {limit}.", node.start)
+        self.highest = max(self.highest, high)
+        return self.graph.take(self.graph.x, as_place(rows - 1))
+
+    def _exclude(self, test: str, vertex: Vertex, bound: float, node: Node) -> None:
+        """Leave out of the domain the points where `vertex` is less than, at most or equal to `bound`."""
+        if bound == 0 and (_positive(vertex) or (test == "less" and vertex.never_negative)):
+            return
+        outside = self.graph.any(self.graph.apply(test, vertex, self.graph.constant(bound)))
+        if outside.scalar:
+            cause = "This divides by zero." if test == "equal" else "This part of the formula is not a real number."
+            raise FormulaError(cause, node.start)
+        if outside.value is None:
+            self._outside[outside] = None
+
+    def _power(self, node: Node, base: Vertex, exponent: Vertex) -> Vertex:
+        graph, known = self.graph, exponent.value
+        if base.scalar == math.e:
+            return graph.apply("exp", exponent)
+        if known is None:
+            self._exclude("less", base, 0, node)
+            if not _positive(base):  # 0 to a negative power
+                self._exclude(
+                    "less", graph.apply("multiply", graph.apply("equal", base, graph.constant(0)), exponent), 0, node
+                )
+        elif base.value is None:
+            for test, applies in (("less", known != np.round(known)), ("equal", known < 0)):
+                if applies.any():
+                    self._exclude(
+                        test,
+                        base if applies.all() else graph.take(graph.spread(base, len(known)), np.flatnonzero(applies)),
+                        0,
+                        node,
+                    )
+        return graph.power(base, exponent)
+
+    def _call(self, node: Node, args: list[Vertex]) -> Vertex:
+        graph, name, u = self.graph, node.text, args[0]
+        if any(arg.value is None for arg in args):
+            self.features |= {"kinks"} if name in KINKED else {"jumps"} if name in JUMPING else set()
+        if name in _RECIPROCALS:
+            divisor = graph.apply(_RECIPROCALS[name], u)
+            self._exclude("equal", divisor, 0, node)
+            return graph.apply("divide", graph.constant(1), divisor)
+        if name in ("max", "min"):
+            return reduce(lambda a, b: graph.apply(name, a, b), args)
+        if name == "hypot":
+            return graph.apply("sqrt", graph.apply("add", *(graph.power(arg, graph.constant(2)) for arg in args)))
+        if name in ("sqrt", "log", "log2", "log10", "acosh"):
+            self._exclude("at_most" if name.startswith("log") else "less", u, name == "acosh", node)
+        elif name in ("asin", "acos", "atanh"):
+            self._exclude("at_most" if name == "atanh" else "less", graph.scale(-1, graph.apply("abs", u)), -1, node)
+        elif name == "mod":
+            self._exclude("equal", args[1], 0, node)
+        return graph.apply(name, *args)
+
+    def _counting(self, index: str, first: int, last: int) -> _Scope:
+        values = self.graph.constant(np.arange(first, last + 1.0), ("range", first, last))
+        return _Scope(values.size, {index: values})
+
+    def _sum(self, node: Node, scope: _Scope) -> Vertex:
+        graph, body = self.graph, node.args[0]
+        first, last = (self._whole(self._visit(limit, scope), limit, "A limit of a sum") for limit in node.args[1:])
+        counts = np.maximum(last - first + 1, 0)
+        outer = [name for name in scope.indices if name != node.text and body.mentions(name)]
+        if not counts.any():
+            self.features.add("empty sum")
+            self._check_names(node, scope)
+            return graph.constant((node.op == "prod" and 1.0) or 0.0)
+        if not outer and counts.ndim == 0:
+            inner = self._counting(node.text, int(first), int(first) + _checked(counts, node) - 1)
+            terms = self._visit(body, inner)
+            return graph.total(terms, inner.size) if node.op == "sum" else self._product(terms, inner.size)
+        if node.op == "prod":
+            raise FormulaError("A product inside a sum cannot depend on the index of that sum.", node.start)
+        first, last, counts = (np.broadcast_to(array, scope.size) for array in (first, last, counts))
+        if not outer and (running := self._running(node, first, last)):
+            return running
+        # The general case lists every pair of an outer and an inner term.
+        size, lengths = _checked(counts, node), counts.astype(np.intp)
+        parent = np.repeat(np.arange(scope.size), lengths)
+        indices = {name: graph.take(scope.indices[name], parent) for name in outer}
+        indices[node.text] = graph.constant(np.arange(size) + (first - np.cumsum(counts) + counts)[parent])
+        return graph.scatter([(parent, graph.spread(self._visit(body, _Scope(size, indices)), size))], scope.size)
+
+    def _running(self, node: Node, first: Array, last: Array) -> Vertex | None:
+        """Partial sums and moving windows, in O(n). None if the limits have another pattern."""
+        graph, filled = self.graph, last >= first
+        starts, ends = first[filled], last[filled]
+        low, high, width = int(starts.min()), int(ends.max()), int((ends - starts).max()) + 1
+        if (np.diff(np.sort(starts)) > np.sort(ends)[:-1] - np.sort(starts)[:-1] + 1).any():
+            return None  # a gap: its terms are no part of the formula, nor of its domain
+        if (starts == np.maximum(ends - width + 1, low)).all():
+            op, rows = "behind", last
+        elif (ends == np.minimum(starts + width - 1, high)).all():
+            op, rows = "ahead", first
+        else:
+            return None
+        inner = self._counting(node.text, low, low + _checked(np.array(high - low + 1), node) - 1)
+        sums = graph.window(op, graph.spread(self._visit(node.args[0], inner), inner.size), width)
+        taken = graph.take(sums, as_place(rows[filled] - low))
+        return taken if filled.all() else graph.scatter([(as_place(np.flatnonzero(filled)), taken)], len(filled))
+
+    def _product(self, terms: Vertex, size: int) -> Vertex:
+        """Multiply by halves: few operations, and no division to go wrong at a zero factor."""
+        graph = self.graph
+        terms, odd = graph.spread(terms, size), graph.constant(1)
+        while size > 1:
+            if size % 2:
+                odd = graph.apply("multiply", odd, graph.take(terms, size - 1))
+            size //= 2
+            terms = graph.apply("multiply", *(graph.take(terms, slice(k, k + size, 1)) for k in (0, size)))
+        return graph.apply("multiply", odd, graph.take(terms, 0))
+
+    def _check_names(self, node: Node, scope: _Scope) -> None:
+        """A sum with no terms is never visited, but a mistake in it is still a mistake."""
+        for name in {part.text: part for part in node.walk() if part.op == "name"}.values():
+            if node.mentions(name.text):
+                self._name(name, scope)
+
+
+def _checked(counts: Array, node: Node) -> int:
+    total = int(counts.sum())
+    if total > MAX_TERMS:
+        raise FormulaError(f"This sum has {total:,} terms in all; the limit is {MAX_TERMS:,}.", node.start)
+    return total
+
+
+def _positive(vertex: Vertex) -> bool:
+    """Whether it is plain that the value is above zero, as for 1 + x^2."""
+    waiting, seen = [vertex], 0
+    while waiting and seen < 20:
+        part, seen = waiting.pop(), seen + 1
+        if part.op in ("exp", "cosh") or (part.value is not None and (part.value > 0).all()):
+            return True
+        if part.op == "sqrt" or (part.op == "add" and part.never_negative):
+            waiting.extend(part.args)
+    return False
