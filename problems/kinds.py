@@ -165,8 +165,7 @@ class ConstrainedLeastSquares(_Problem):
     kind = "constrained"
     G: Matrix
     b: Vector
-    equalities: int
-    inequalities: int
+    _counts: tuple[int, int] | None = None
 
     def __init__(
         self,
@@ -182,14 +181,15 @@ class ConstrainedLeastSquares(_Problem):
     ) -> None:
         self.x0, self.about = as_start(x0), About(str(title))
         self.G, self.b = _least_squares_data(G, b, self.n)
-        self.equalities, eq_value, eq_first = _constraint_block("eq", eq, eq_jac, self.x0)
-        self.inequalities, ineq_value, ineq_first = _constraint_block("ineq", ineq, ineq_jac, self.x0)
+        blocks = _Constraints("eq", eq, eq_jac), _Constraints("ineq", ineq, ineq_jac)
 
         def value(x: Vector) -> Vector:
-            return np.concatenate([eq_value(x), ineq_value(x)])
+            first, second = blocks[0].values(x), blocks[1].values(x)
+            self._counts = first.size, second.size
+            return np.concatenate([first, second])
 
-        if eq_first and ineq_first:
-            self.functions = Functions(value, lambda x: np.vstack([eq_first(x), ineq_first(x)]))
+        if all(block.differentiable for block in blocks):
+            self.functions = Functions(value, lambda x: np.vstack([block.jacobian(x) for block in blocks]))
         else:
             self.functions = Functions(value)
 
@@ -201,8 +201,23 @@ class ConstrainedLeastSquares(_Problem):
         problem = cls.__new__(cls)
         problem.functions, problem.x0, problem.about = functions, as_start(x0), about
         problem.G, problem.b = _least_squares_data(G, b, problem.n)
-        problem.equalities, problem.inequalities = counts
+        problem._counts = counts
         return problem
+
+    @property
+    def equalities(self) -> int:
+        return self._sizes()[0]
+
+    @property
+    def inequalities(self) -> int:
+        return self._sizes()[1]
+
+    def _sizes(self) -> tuple[int, int]:
+        """A user's functions tell their sizes when first called, so a run makes no call that it does not count."""
+        if self._counts is None:
+            self.c(self.x0)
+        assert self._counts is not None
+        return self._counts
 
     def f(self, x: ArrayLike) -> float:
         return float(_half_squares(self.G @ self._point(x) - self.b))
@@ -258,15 +273,28 @@ def _least_squares_data(G: ArrayLike, b: ArrayLike, n: int) -> tuple[Matrix, Vec
     return matrix, target
 
 
-def _constraint_block(
-    name: str, value: UserFunction | None, jacobian: UserFunction | None, x0: Vector
-) -> tuple[int, Callable[[Vector], Vector], Callable[[Vector], Matrix] | None]:
-    """How many constraints a user's function holds (one call tells), and the guarded function and Jacobian."""
-    if value is None:
-        if jacobian is not None:
+class _Constraints:
+    """A user's equalities or inequalities. The first call fixes how many there are."""
+
+    def __init__(self, name: str, value: UserFunction | None, jacobian: UserFunction | None) -> None:
+        if value is None and jacobian is not None:
             raise InputError(f"{name}_jac was given without {name}.")
-        return 0, lambda x: np.empty(0), lambda x: np.empty((0, x.size))
-    with np.errstate(all="ignore"):
-        count = array_function(value, name, None)(x0).size
-    first = None if jacobian is None else array_function(jacobian, f"{name}_jac", (count, x0.size))
-    return count, array_function(value, name, (count,)), first
+        self.differentiable = value is None or jacobian is not None
+        self._name, self._value, self._jacobian = name, value, jacobian
+        self._guarded = None if value is None else array_function(value, name, None)
+        self._count: int | None = None
+
+    def values(self, x: Vector) -> Vector:
+        if self._value is None or self._guarded is None:
+            return np.empty(0)
+        values = self._guarded(x)
+        if self._count is None:
+            self._count = values.size
+            self._guarded = array_function(self._value, self._name, values.shape)
+        return values
+
+    def jacobian(self, x: Vector) -> Matrix:
+        if self._jacobian is None:
+            return np.empty((0, x.size))
+        count = self.values(x).size if self._count is None else self._count
+        return array_function(self._jacobian, f"{self._name}_jac", (count, x.size))(x)

@@ -1,0 +1,3 @@
+from ..declaration import Solver
+
+SOLVERS: tuple[Solver, ...] = ()

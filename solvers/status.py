@@ -1,0 +1,28 @@
+"""How a run can end."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    SADDLE = "saddle"
+    MAXIMUM = "maximum"
+    ITERATION_LIMIT = "iteration-limit"
+    EVALUATION_LIMIT = "evaluation-limit"
+    EVENT_LIMIT = "event-limit"
+    TIME_LIMIT = "time-limit"
+    STALLED = "stalled"
+    UNBOUNDED = "unbounded"
+    INFEASIBLE = "infeasible"
+    UNDEFINED_START = "undefined-start"
+    UNDEFINED = "undefined"
+    """The method needed a value at a point where there is none, and has no way round it."""
+
+    @property
+    def success(self) -> bool:
+        """Whether the stopping test was met, at whatever kind of stationary point."""
+        return self in (Status.CONVERGED, Status.SADDLE, Status.MAXIMUM)
+
+    @property
+    def out_of_budget(self) -> bool:
+        return self.endswith("-limit")
