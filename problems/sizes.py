@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from typing import SupportsInt
+
+import numpy as np
 
 from .errors import InputError, quoted
 from .vectors import MAX_N
@@ -13,11 +15,13 @@ MAX_DENSE = 500
 
 def checked_n(n: object) -> int:
     """A number of variables that some problem could have."""
-    if isinstance(n, bool) or not isinstance(n, Real) or not n >= 1 or (n <= MAX_N and n != math.floor(n)):  # type: ignore[operator]
+    whole = isinstance(n, int | np.integer) or (isinstance(n, float | np.floating) and float(n).is_integer())
+    size = int(n) if whole and isinstance(n, SupportsInt) and not isinstance(n, bool) else 0
+    if size < 1:
         raise InputError(f"n must be a whole number from 1 up, not {quoted(n)}.")
-    if not n <= MAX_N:
+    if size > MAX_N:
         raise InputError(f"n is too large; the limit is n = {MAX_N:,}.")
-    return math.floor(n)
+    return size
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def problem(name: str, n: int | None = None, **sliders: float) -> Problem:
         window=tuple(map(float, table["window"])) if size == 2 and "window" in table else None,  # type: ignore[arg-type]
         solutions=_solutions(table, size),
         minimum=_minimum(table.get("minimum"), size),
-        notes=((_UNBOUNDED,) if "unbounded below" in found.properties else ()) + tuple(table.get("notes", ())),
+        notes=_notes(found, table, size),
     )
     if "formula" not in table:
         return PLAIN[found.id](size, about)
@@ -61,6 +61,13 @@ def _settings(found: Entry, given: dict[str, float]) -> dict[str, float]:
             raise InputError(f"{name} must be {what} from {slider.low:g} to {slider.high:g}, not {quoted(value)}.")
         settings[name] = int(value) if slider.integer else float(value)
     return settings
+
+
+def _notes(found: Entry, table: Definition, n: int) -> tuple[str, ...]:
+    notes = [_UNBOUNDED] if "unbounded below" in found.properties else []
+    if (local := _minimum(table.get("local"), n)) is not None:
+        notes.append(f"Methods often stop at a local minimum with f = {local:.6g}.")
+    return (*notes, *table.get("notes", ()))
 
 
 def _point(given: float | str | list[float | str] | Definition, n: int) -> Vector:

@@ -24,7 +24,7 @@ def _rule(op: str, which: int) -> sympy.Expr:
 
 def _from_sympy(graph: Graph, expression: sympy.Expr, args: tuple[Vertex, ...]) -> Vertex:
     if expression.is_Symbol:
-        return args[_ARGUMENTS.index(expression)]
+        return args[int(_ARGUMENTS.index(expression))]
     if expression.is_Number:
         return graph.constant(float(expression))
     parts = [_from_sympy(graph, part, args) for part in expression.args]

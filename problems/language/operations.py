@@ -88,8 +88,11 @@ ELEMENTWISE: dict[str, Callable[..., Any]] = {
     "max": np.maximum,
     "min": np.minimum,
     "guard": guard,
-    **{name: getattr(np, name) for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "cbrt", "abs", "sign", "floor", "ceil"]},
-    **{name: getattr(np, name) for name in ["asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh", "log2", "log10", "mod"]},
+    "mod": np.mod,
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "atan2")},
+    **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")},
+    **{name: getattr(np, name) for name in ("exp", "log", "log2", "log10", "sqrt", "cbrt")},
+    **{name: getattr(np, name) for name in ("abs", "sign", "floor", "ceil")},
 }
 
 WITH_COUNT: dict[str, Callable[[Array, int], Array]] = {

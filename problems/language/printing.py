@@ -67,11 +67,11 @@ def function_latex(name: str, args: list[str]) -> str:
 def as_latex(node: Node) -> str:
     match node.op:
         case "number":
-            digits, _, exponent = node.text.partition("e")
-            if not exponent:
+            digits, _, tens = node.text.partition("e")
+            if not tens:
                 return digits
-            exponent = re.sub(r"^\+?(-?)0*(?=\d)", r"\1", exponent)
-            return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{exponent}}}"
+            tens = re.sub(r"^\+?(-?)0*(?=\d)", r"\1", tens)
+            return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{tens}}}"
         case "name":
             return r"\pi " if node.text == "pi" else node.text
         case "entry":
@@ -128,10 +128,8 @@ def _product(node: Node) -> str:
             minus = "-" if latex.startswith("-") and signs[place - 1] == "*" and node.args[0].op == "sign" else ""
             latex = rf"{minus}\frac{{{latex.removeprefix(minus)}}}{{{as_latex(arg.bare)}}}"
             continue
-        if place == 0:
-            part = as_latex(arg.bare if following == "/" and arg.bare.op != "sign" else arg)
-        else:
-            part = _factor(arg)
+        numerator = not place and following == "/" and arg.bare.op != "sign"
+        part = _factor(arg) if place else as_latex(arg.bare if numerator else arg)
         if following == "*" and _ends_in_sum(arg):
             part = bracketed(part)
         dotted = re.match(r"[\d.]|\\frac\{[\d.]|\\left\([\d.ijkn+ -]+\\right\)", part) and (

@@ -1,7 +1,8 @@
 """The words and signs of the language, in each spelling that is accepted."""
 
 FUNCTIONS = {
-    **dict.fromkeys(["sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"], (1, 1)),
+    **dict.fromkeys(("sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"), (1, 1)),
+    **dict.fromkeys(("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"), (1, 1)),
     **dict.fromkeys(["exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceil", "norm"], (1, 1)),
     **dict.fromkeys(["atan2", "hypot", "mod", "pow"], (2, 2)),
     **dict.fromkeys(("max", "min"), (2, 100)),
