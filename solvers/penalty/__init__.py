@@ -1,3 +1,5 @@
-from ..declaration import Solver
+"""Bidabadi's exact penalty method. `one_pass` is its main loop."""
 
-SOLVERS: tuple[Solver, ...] = ()
+from .method import EXACT_PENALTY
+
+SOLVERS = (EXACT_PENALTY,)

@@ -1,0 +1,100 @@
+"""The options of the exact penalty method."""
+
+from dataclasses import dataclass
+
+from ..options import Options, inherited, option
+
+LEAST_WEIGHT = 1e-12
+WIDE = {"weight": 1e-4, "wide_band": True}
+"""The setting of the second pass, and the only one under which the paper's evaluation counts come out."""
+
+
+@dataclass(frozen=True)
+class PenaltyOptions(Options):
+    weight: float = option(
+        1.0,
+        "The weight of f in the penalty function ψ = μf + V, where V is the total violation. The smaller it is, the "
+        "more the constraints count. The method lowers it when it must.",
+        low=LEAST_WEIGHT,
+        high=1e6,
+        label="First weight μ",
+        primary=True,
+    )
+    band: float = option(
+        0.1,
+        "A constraint whose value is this close to 0 is active: the method slides along it. It is absolute, so scale "
+        "the constraints sensibly.",
+        low=1e-12,
+        high=1e6,
+        label="Band ε",
+        primary=True,
+    )
+    structured: bool = option(
+        True,
+        "On: the curvature of f is used exactly, and only that of the constraints is learnt. Off: all of it is learnt.",
+        label="Structured curvature",
+        primary=True,
+    )
+    wide_band: bool = option(
+        False,
+        "Start with ε at ten times the worst violation, and at least 10, so that every broken constraint is active.",
+        label="Wide first band",
+    )
+    local_slope: float = option(
+        0.1,
+        "Once the relative slope ρ along the active constraints is this small, multipliers and Newton steps take over.",
+        low=1e-8,
+        high=0.99,
+        label="Local below slope τ",
+    )
+    weight_factor: float = option(
+        0.1, "The factor by which μ falls.", low=1e-4, high=0.9, label="Factor for the weight"
+    )
+    sufficient_decrease: float = option(
+        1e-4,
+        "A trial is accepted if ψ falls by this share of the predicted fall.",
+        low=1e-12,
+        high=0.5,
+        label="Sufficient decrease γ",
+    )
+    update_test: bool = option(
+        True,
+        "Learn curvature only from steps that ran mostly along the active constraints, as the paper does.",
+        label="Test before learning",
+    )
+    update_slant: float = option(
+        1.0,
+        "In that test, how long the part of a step across the constraints may be, against the part along them. The "
+        "allowance shrinks with every step.",
+        low=1e-6,
+        high=1e6,
+        label="Allowed slant η",
+    )
+    second_pass: bool = option(
+        True,
+        "If the run finds no solution, run once more from the start with μ = 0.0001 and a wide band.",
+        label="Second pass",
+    )
+    pass_iterations: int = option(
+        1000, "A pass gives up after this many iterations.", low=1, high=1e9, label="Iterations in a pass"
+    )
+    feasibility_tol: float = option(
+        1e-8,
+        "A constraint that is broken by no more than this counts as met.",
+        low=1e-14,
+        high=0.1,
+        label="Feasibility tolerance δ",
+    )
+    tol: float = inherited(
+        Options,
+        "tol",
+        1e-6,
+        help="Stop at a feasible point where the constraints balance the gradient of f, up to this share of it.",
+    )
+    max_evaluations: int = inherited(
+        Options, "max_evaluations", 50_000, help="Give up after this many evaluations of the constraints."
+    )
+
+    def check(self, n: int) -> None:
+        super().check(n)
+        self._require_order("feasibility_tol", "band")
