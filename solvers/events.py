@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..problems.vectors import Matrix, Vector, norm
+from .quick_init import quicken
 from .status import Status
 
 Fact = float | int | bool | str | NDArray[Any]
@@ -269,6 +270,8 @@ EVENT_TYPES: dict[str, type[Event]] = {
 }
 """Each event class under the name that files and lessons use for it."""
 EVENT_NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
+for _kind in EVENT_NAMES:
+    quicken(_kind)
 
 _Result = TypeVar("_Result")
 Events = Iterator[Event]
