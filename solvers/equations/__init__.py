@@ -1,3 +1,5 @@
-from ..declaration import Solver
+"""Spectral residual methods for systems of equations."""
 
-SOLVERS: tuple[Solver, ...] = ()
+from .methods import DF_DFSANE, DFSANE, NF_DFSANE
+
+SOLVERS = (DF_DFSANE, NF_DFSANE, DFSANE)
