@@ -95,7 +95,7 @@ def wolfe(
 
     `known` is the point and value at the first t, if the caller already has them.
     """
-    slope, length = float(start.g @ d), norm(d)
+    slope, length = float(start.g.dot(d)), norm(d)
     yield _line(lines.setup, start, d, slope=slope, level=start.f, c1=c1, c2=c2, strong=strong)
     low, high = _End(0.0, start.f, slope), _End(math.inf, math.nan, math.nan)
     tried = 0
@@ -108,7 +108,7 @@ def wolfe(
             x, f = known
             yield Trial(lines.trial, x, f, t, facts={"reused": True})
         else:
-            x = start.x + t * d
+            x = start.x + (d if t == 1 else t * d)
             f = problem.f(x)
             yield Trial(lines.trial, x, f, t)
         if not (yield from _decreases(lines, f, start.f + c1 * t * slope + noise(start.f), "f(x)")):
@@ -117,7 +117,7 @@ def wolfe(
             yield Verdict(lines.reject, Reason.NOT_FINITE)
             high = _End(t, math.nan, math.nan)
         else:
-            here = _End(t, f, float(g @ d))
+            here = _End(t, f, float(g.dot(d)))
             flat = _curvature_test(lines.test, here.slope, c2 * slope, strong)
             yield flat
             if flat.passed:
