@@ -1,3 +1,6 @@
-from ..declaration import Solver
+"""SciPy's solvers as black boxes: we see their evaluations, and our stopping tests and budgets end their runs."""
 
-SOLVERS: tuple[Solver, ...] = ()
+from .constrained import SLSQP, TRUST_CONSTR
+from .unconstrained import COBYQA, DFSANE, LBFGSB
+
+SOLVERS = (LBFGSB, COBYQA, DFSANE, SLSQP, TRUST_CONSTR)

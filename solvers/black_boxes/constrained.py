@@ -1,0 +1,180 @@
+"""SciPy's SLSQP and trust-constr, seen through their evaluations of the constraints."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...problems.errors import InputError
+from ...problems.vectors import Matrix, Vector
+from ..counted import Counted
+from ..declaration import MAX_DENSE_N, Example, Solver
+from ..events import Events, Iteration, Stop, Trial
+from ..options import Options, inherited, option
+from ..penalty.options import PenaltyOptions
+from ..status import Status
+from .callbacks import Emit, events_of
+from .optimality import stationarity, violation
+from .watching import NO_LIMIT, gave_up, pseudocode, remembering
+
+
+@dataclass(frozen=True)
+class ConstrainedOptions(Options):
+    differences: bool = option(
+        False,
+        "Ignore the exact Jacobian and use forward differences, at n more evaluations each time.",
+        label="Jacobian by differences",
+        primary=True,
+    )
+    feasibility_tol: float = inherited(PenaltyOptions, "feasibility_tol", PenaltyOptions.feasibility_tol)
+    tol: float = inherited(PenaltyOptions, "tol", PenaltyOptions.tol)
+    max_iterations: int = inherited(Options, "max_iterations", 1000)
+
+
+class _Watched:
+    """The problem in SciPy's form. It reports each evaluation, and puts each iterate to our optimality test."""
+
+    def __init__(self, problem: Counted, x: Vector, options: ConstrainedOptions, emit: Emit) -> None:
+        self._problem, self._options, self._emit = problem, options, emit
+        self.c, self.jac = remembering(self._constraints), remembering(self._jacobian)
+        self.count = self.c(x).size
+        self.G, self.b, self.equalities = problem.least_squares
+        self.moved(x)
+
+    def f(self, x: Vector) -> float:
+        G, b, _ = self._problem.least_squares
+        return float(np.square(G @ x - b).sum()) / 2
+
+    def grad(self, x: Vector) -> Vector:
+        return self.G.T @ (self.G @ x - self.b)
+
+    def moved(self, x: Vector) -> None:
+        c, options = self.c(x), self._options
+        if not np.isfinite(c).all():
+            self._here = Iteration("iterate", x.copy(), np.nan)
+            self._emit(self._here)
+            return
+        self._broken = violation(c, self.equalities)
+        measure = stationarity(self.grad(x), c, self.jac(x), self.equalities, options.feasibility_tol)
+        self._here = Iteration("iterate", x.copy(), self.f(x), g_norm=measure, facts={"violation": self._broken})
+        self._emit(self._here)
+        if self._broken <= options.feasibility_tol and measure <= options.tol:
+            detail = f"The constraints hold to {self._broken:.2g}, and the optimality conditions to {measure:.2g}."
+            self._emit(Stop("iterate", Status.CONVERGED, detail))
+
+    def ended(self, result: Any) -> Stop:
+        if not np.array_equal(result.x, self._here.x):
+            self.moved(result.x)
+        stop = gave_up(result)
+        if self._broken > self._options.feasibility_tol:
+            detail = f"{stop.detail} A constraint is still broken by {self._broken:.2g}."
+        else:
+            detail = f"{stop.detail} The optimality conditions hold only to {self._here.g_norm:.2g}."
+        return Stop(stop.line, stop.status, detail)
+
+    def _constraints(self, x: Vector) -> Vector:
+        c = self._problem.c(x)
+        broken = violation(c, self._problem.least_squares[2])
+        self._emit(Trial("evaluate", x, self.f(x), role="evaluation", facts={"violation": broken}))
+        return c
+
+    def _jacobian(self, x: Vector) -> Matrix:
+        if not self._options.differences:
+            return self._problem.jac(x)
+        from scipy.optimize import approx_fprime
+
+        self._problem.differenced.add("Jacobians")
+        here = self.c(x)
+
+        def nearby(z: Vector, /) -> Any:
+            return here if (z == x).all() else self._problem.c(z)
+
+        return np.reshape(approx_fprime(x, nearby), (-1, x.size))
+
+
+def slsqp(problem: Counted, x: Vector, options: ConstrainedOptions) -> Events:
+    def work(emit: Emit) -> Stop:
+        from scipy.optimize import minimize
+
+        seen = _Watched(problem, x, options, emit)
+
+        def gradient(z: Vector) -> Vector:
+            # SLSQP's callback comes before its line search has ended. It asks for a gradient only at an iterate.
+            if (z != x).any():
+                seen.moved(z)
+            return seen.grad(z)
+
+        def block(kind: str, rows: slice) -> Any:
+            return {"type": kind, "fun": lambda z: seen.c(z)[rows], "jac": lambda z: seen.jac(z)[rows]}
+
+        blocks = [block("eq", slice(seen.equalities)), block("ineq", slice(seen.equalities, None))]
+        settings: Any = {"ftol": 1e-30, "maxiter": min(options.max_iterations + 1, NO_LIMIT)}
+        return seen.ended(minimize(seen.f, x, jac=gradient, method="SLSQP", constraints=blocks, options=settings))
+
+    return events_of(work)
+
+
+def trust_constr(problem: Counted, x: Vector, options: ConstrainedOptions) -> Events:
+    def work(emit: Emit) -> Stop:
+        from scipy.optimize import NonlinearConstraint, minimize
+
+        seen = _Watched(problem, x, options, emit)
+        upper = np.where(np.arange(seen.count) < seen.equalities, 0, np.inf)
+        constraints: Any = NonlinearConstraint(lambda z: seen.c(z).copy(), 0, upper, lambda z: seen.jac(z).copy())
+
+        def moved(intermediate_result: Any) -> None:
+            if intermediate_result.nit > 1:
+                seen.moved(intermediate_result.x)
+
+        settings: Any = {"gtol": 0, "xtol": 1e-15, "barrier_tol": 1e-15, "maxiter": NO_LIMIT}
+        hessian = seen.G.T @ seen.G
+        try:
+            result = minimize(
+                seen.f,
+                x,
+                jac=seen.grad,
+                hess=lambda z: hessian,
+                method="trust-constr",
+                constraints=constraints if seen.count else (),
+                callback=moved,
+                options=settings,
+            )
+        except InputError:
+            raise
+        except ValueError as error:  # its linear algebra refuses values that are not finite
+            return Stop("iterate", Status.STALLED, f"SciPy stopped with the error “{error}”.")
+        return seen.ended(result)
+
+    return events_of(work)
+
+
+SLSQP = Solver(
+    "scipy-slsqp",
+    "SciPy SLSQP",
+    slsqp,
+    pseudocode("SLSQP", "it is feasible and optimal", "the constraints"),
+    ConstrainedOptions,
+    kind="constrained",
+    family="scipy",
+    source="Kraft (1988), as scipy.optimize.minimize(method='SLSQP')",
+    when="Sequential quadratic programming: a strong baseline for small problems with constraints.",
+    examples=(Example("SLSQP from outside", "The iterates leave the circle and come back to it.", "circle"),),
+    max_n=MAX_DENSE_N,
+    black_box=True,
+)
+TRUST_CONSTR = Solver(
+    "scipy-trust-constr",
+    "SciPy trust-constr",
+    trust_constr,
+    pseudocode("trust-constr", "it is feasible and optimal", "the constraints", "SciPy moves x, or keeps it"),
+    ConstrainedOptions,
+    kind="constrained",
+    family="scipy",
+    source="Byrd, Hribar and Nocedal (1999), as scipy.optimize.minimize(method='trust-constr')",
+    when="A trust-region and interior-point method, the nearest thing in SciPy to MATLAB's fmincon.",
+    examples=(
+        Example("trust-constr from outside", "It nears the border of the feasible set step by step.", "dropping"),
+    ),
+    max_n=MAX_DENSE_N,
+    black_box=True,
+)
