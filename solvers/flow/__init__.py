@@ -1,3 +1,8 @@
-from ..declaration import Solver
+"""HTSA, which follows the gradient flow, and the three methods that its paper compares it with."""
 
-SOLVERS: tuple[Solver, ...] = ()
+from .frscg import FRSCG
+from .htsa import HTSA
+from .impbot import IMPBOT
+from .lbfgs import LBFGS
+
+SOLVERS = (HTSA, IMPBOT, LBFGS, FRSCG)
