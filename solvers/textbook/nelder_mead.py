@@ -56,8 +56,9 @@ def nelder_mead(problem: Counted, x: Vector, options: SimplexOptions) -> Events:
     f = problem.f(x)
     yield Iteration("start", x, f)
     simplex = _Simplex(problem, options)
+    edges: float | Vector = options.simplex_size or 0.25 * np.maximum(np.abs(x), 1.0)
     while True:
-        yield from simplex.build(x, f)
+        yield from simplex.surround("build", x, f, x + edges * np.eye(x.size))
         while True:
             yield from simplex.move()
             x, f, size = simplex.corners[0].copy(), float(simplex.values[0]), simplex.size()
@@ -72,6 +73,8 @@ def nelder_mead(problem: Counted, x: Vector, options: SimplexOptions) -> Events:
             yield Stop("probe", Status.CONVERGED, detail) if small.passed else stalled("probe")
         else:
             yield Safeguard("probe", "restart")
+            # A small new simplex that points downhill: one like the first could collapse in the same way.
+            edges = 10 * float((lower[0] - x).sum())
             x, f = lower
 
 
@@ -85,10 +88,6 @@ class _Simplex:
     def size(self) -> float:
         edges = self.corners[1:] - self.corners[0]
         return math.sqrt(np.einsum("ij,ij->i", edges, edges).max())
-
-    def build(self, x: Vector, f: float) -> Steps[None]:
-        size = self._options.simplex_size or 0.25 * np.maximum(np.abs(x), 1.0)
-        yield from self._surround("build", x, f, x + size * np.eye(x.size))
 
     def move(self) -> Steps[None]:
         """Replace the worst corner, or shrink."""
@@ -118,7 +117,7 @@ class _Simplex:
             kept = yield from _judge(new, "<", worst, "f(new) < f(worst)")
         if kept:
             return self._replace_worst(new)
-        yield from self._surround("shrink", corners[0], best, corners[0] + options.shrink * (corners[1:] - corners[0]))
+        yield from self.surround("shrink", corners[0], best, corners[0] + options.shrink * (corners[1:] - corners[0]))
 
     def _try(self, line: str, centre: Vector, t: float) -> Steps[Trial]:
         """A point on the line from the worst corner (t = -1) through the centre of the others (t = 0)."""
@@ -127,7 +126,8 @@ class _Simplex:
         yield trial
         return trial
 
-    def _surround(self, line: str, x: Vector, f: float, others: Vector) -> Steps[None]:
+    def surround(self, line: str, x: Vector, f: float, others: Vector) -> Steps[None]:
+        """Become the simplex of x and the rows of `others`."""
         values = [f]
         for corner in others:
             value = self._problem.f(corner)
