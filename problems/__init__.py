@@ -34,7 +34,7 @@ def formula(text: str, x0: ArrayLike | str | None = None, n: int | None = None) 
     The start is all ones, or a nearby point where the formula is defined. A formula that uses n takes it from `n`,
     or else from the start. Bad text raises `FormulaError`, which is a `ValueError`.
     """
-    from .language.building import build  # loads Lark and SymPy
+    from .language.building import build  # loads Lark
 
     return build(text, x0, n)
 

@@ -19,7 +19,6 @@ class About:
     """The problem in the formula language, where it can be written in it."""
     latex: str | None = None
     """The whole statement, typeset: `f(x, y) = …`, the equations, or the objective with its constraints."""
-    gradient_latex: str | None = None
     window: Window | None = None
     """A good view of a 2-D problem."""
     solutions: tuple[tuple[float, ...], ...] = ()
@@ -28,3 +27,12 @@ class About:
     """The least value, where it is known."""
     notes: tuple[str, ...] = ()
     """What a reader should know, such as that the function has kinks."""
+
+    @property
+    def gradient_latex(self) -> str | None:
+        """The gradient of the objective in `text`, typeset. None if there is none, or if it is too long to read."""
+        if self.text is None:
+            return None
+        from .language.symbolic import gradient_latex  # loads SymPy
+
+        return gradient_latex(self.text)

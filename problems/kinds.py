@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from .about import About, Kind
 from .callables import UserFunction, array_function, scalar_function
 from .differences import central_differences, difference_hessian
 from .errors import FunctionError, InputError
+from .sizes import MAX_DENSE
 from .vectors import Matrix, Vector, as_start
 
 Batch = Callable[[Matrix], Matrix]
@@ -50,19 +51,19 @@ class _Problem:
         return f"<{type(self).__name__} {self.title!r}, n = {self.n}>"
 
     def _point(self, x: ArrayLike) -> Vector:
-        point = np.atleast_1d(np.asarray(x, dtype=np.float64))
-        if point.shape != self.x0.shape:
+        point = np.asarray(x, dtype=np.float64)
+        if point.shape != self.x0.shape and (point := np.atleast_1d(point)).shape != self.x0.shape:
             raise InputError(f"x must hold {self.n} numbers, but it has shape {point.shape}.")
         return point
 
-    def _value(self, x: ArrayLike) -> Vector:
-        with np.errstate(all="ignore"):
-            return np.asarray(self.functions.value(self._point(x)))
+    @np.errstate(all="ignore")
+    def _value(self, x: ArrayLike) -> Any:
+        return self.functions.value(self._point(x))
 
+    @np.errstate(all="ignore")
     def _first(self, x: ArrayLike) -> Matrix:
         first, point = self.functions.first, self._point(x)
-        with np.errstate(all="ignore"):
-            return first(point) if first else central_differences(self.functions.value, point)
+        return first(point) if first else central_differences(self.functions.value, point)
 
     def _sample(self, points: Matrix, shape: tuple[int, ...]) -> Matrix:
         """Values for a picture. A picture strays where the run never went, so a failure there is just a blank."""
@@ -114,6 +115,8 @@ class Objective(_Problem):
 
     def hess(self, x: ArrayLike) -> Matrix:
         second, point = self.functions.second, self._point(x)
+        if second is None and self.n > MAX_DENSE:
+            raise InputError(f"The Hessian is a dense matrix, and n is {self.n:,}; the limit is n = {MAX_DENSE}.")
         with np.errstate(all="ignore"):
             return second(point) if second else difference_hessian(self.grad, point)
 
@@ -141,7 +144,7 @@ class System(_Problem):
         return problem
 
     def F(self, x: ArrayLike) -> Vector:
-        return self._value(x)
+        return np.asarray(self._value(x))
 
     def f(self, x: ArrayLike) -> float:
         """The merit: half the squared norm of F."""
@@ -227,7 +230,7 @@ class ConstrainedLeastSquares(_Problem):
 
     def c(self, x: ArrayLike) -> Vector:
         """All the constraint values, the equalities first."""
-        return self._value(x)
+        return np.asarray(self._value(x))
 
     def jac(self, x: ArrayLike) -> Matrix:
         """The Jacobian of `c`, one constraint a row."""

@@ -40,7 +40,7 @@ def problem(name: str, n: int | None = None, **sliders: float) -> Problem:
     )
     if "formula" not in table:
         return PLAIN[found.id](size, about)
-    from ..language.building import build  # loads Lark and SymPy
+    from ..language.building import build  # loads Lark
 
     text = Template(table["formula"]).substitute({key: f"{value:.15g}" for key, value in settings.items()})
     return build(text, _point(table["start"], size), size, about)

@@ -30,7 +30,7 @@ def _broyden_constraints(n: int, about: About) -> Problem:
         r"\text{subject to} \quad & (3 - 2x_{i+1}) x_{i+1} - x_i - 2x_{i+2} + 1 = 0, "
         r"\quad i = 1, \dots, n - 2 \end{aligned}"
     )
-    about = replace(about, latex=latex, gradient_latex=r"\nabla f = G^\top (Gx - b)")
+    about = replace(about, latex=latex)
     functions = Functions(constraints, jacobian, batch=constraints)
     return ConstrainedLeastSquares._of(G, b, functions, (n - 2, 0), np.zeros(n), about)
 

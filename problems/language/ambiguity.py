@@ -1,5 +1,7 @@
 """Forms that the grammar could read, but that two people would read differently."""
 
+from itertools import pairwise
+
 from ..errors import FormulaError
 from .printing import as_text
 from .tokens import Token, unknown_symbol
@@ -95,11 +97,36 @@ def check_factors(left: Node, sign: str, right: Node) -> None:
 
 def check_power(base: Node, sign: str, exponent: Node) -> None:
     _check_reach(base, "^", exponent)
+    if base.op in ("sum", "prod") and base.open_ended:
+        a, b = as_text(base.args[0]), as_text(exponent)
+        raise _ambiguous("The reach of this power", base.start, f"{base.op}(({a})^{b})", f"({base.op}({a}))^{b}")
     tower = _last(exponent)
     # A tower groups from the right in mathematics, but from the left in MATLAB and after a superscript.
     if tower.op == "power" and (sign == ".^" or (tower.args[0].op, tower.args[0].text) == ("group", "{")):
         a, b, c = as_text(base), as_text(tower.args[0].bare), as_text(tower.args[1].bare)
         raise _ambiguous("This power of a power", base.start, f"({a}^{b})^{c}", f"{a}^({b}^{c})")
+
+
+def check_chain(middle: Node, sign: str) -> None:
+    """What stands between two signs of a chain. It may be two statements whose line break was lost in pasting."""
+    joined = sign == "=" and middle.op not in ("number", "name", "entry")
+    waiting = [middle]
+    while waiting and not joined:
+        node = waiting.pop()
+        gaps = [right.start - left.end for left, right in pairwise(node.args)]
+        # As in ‘0 y’, and in ‘1 -y’, whose sign has a space on one side only.
+        joined = any(gap > 0 for gap in gaps) if node.op == "beside" else node.op == "terms" and 2 in gaps
+        waiting.extend(node.args if node.op in ("terms", "factors", "sign") else ())
+    if joined:
+        cause = "It is ambiguous whether this is one chain or two relations. Write each by itself, with ; between."
+        raise FormulaError(cause, middle.start)
+
+
+def check_product(body: Node, index: str) -> None:
+    """In ∏ x_i / 2, the 2 may divide once or n times."""
+    if body.op == "factors" and not (last := body.args[-1]).mentions(index):
+        cause = f"It is ambiguous whether {as_text(last)[:40]} is inside the product. Put brackets round its factors."
+        raise FormulaError(cause, last.start)
 
 
 def check_subscript(name: Token, index: Node) -> None:

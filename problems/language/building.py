@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 from threading import Lock
 
@@ -15,19 +15,19 @@ from ..kinds import Batch, ConstrainedLeastSquares, Functions, Objective, Proble
 from ..sizes import MAX_DENSE, checked_n
 from ..vectors import Matrix, Vector, as_start
 from .derivatives import gradient, tangent
-from .graph import Graph, Vertex
+from .graph import Graph, Vertex, ordered
 from .least_squares import NOT_LEAST_SQUARES, factorised
 from .lowering import Lowering
 from .operations import Array
 from .parser import parse
 from .printing import statement_latex
 from .program import compiled
-from .symbolic import gradient_latex
 from .tree import Node, Statement
 from .vocabulary import LETTERS
 
 _CHUNK = 8_000_000  # numbers computed in one pass over many points; bounds the memory
-_CACHED_UP_TO = 10_000  # beyond this n the constants of a formula are too large to keep
+_CACHED_WORK = 2_000_000  # a formula with more work than this has constants too large to keep
+_SEARCH_WORK = 100_000_000  # for finding a start, and again for finding G
 _NOTES = {
     "kinks": "It has kinks, where the gradient jumps. Methods that expect a smooth function may stall at one.",
     "jumps": "It has jumps, which the gradient does not see.",
@@ -47,18 +47,17 @@ def build(text: str, x0: ArrayLike | str | None = None, n: int | None = None, ab
     try:
         if depends_on_n(text):
             size = size or (_smallest_n(text) if start is None else start.size)
-            model = (_cached if size <= _CACHED_UP_TO else _model)(text, size)
+            model = _cached(text, size)
         else:
             model = _cached(text, None)
     except FormulaError as error:
         raise FormulaError(error.cause, error.position, text) from None
+    if model.work > _CACHED_WORK:
+        _cached.cache_clear()
     if size not in (None, model.n):
         raise InputError(f"n is {size:,}, but the variables of this formula fix it at {model.n:,}. Leave n out.")
     start = _default_start(model) if start is None else as_start(start, model.n)
-    described = model.about
-    if about:
-        described = replace(about, text=text, latex=described.latex, gradient_latex=described.gradient_latex)
-    return model.make(start, described)
+    return model.make(start, replace(about, text=text, latex=model.about.latex) if about else model.about)
 
 
 def depends_on_n(text: str) -> bool:
@@ -75,6 +74,7 @@ def sequence(text: str, n: int, count: int) -> Vector:
 @dataclass(frozen=True)
 class _Model:
     n: int
+    work: int
     functions: Functions
     about: About
     make: Callable[[Vector, About], Problem]
@@ -156,24 +156,34 @@ def _model(text: str, given: int | None) -> _Model:
     if n == 0:
         raise FormulaError("No variable is left, because the sums have no terms. Check their limits.")
     names = list(LETTERS[:n]) if lettered else [f"x_{{{i + 1}}}" for i in range(n)] if n <= 4 and not given else []
-    about = About(
-        text=text,
-        latex=statement_latex(statement, ", ".join(names) or "x"),
-        notes=tuple(note for feature, note in _NOTES.items() if feature in lowering.features),
-    )
+    roots = [*filter(None, [objective]), *equalities, *inequalities]
+    notes = [note for feature, note in _NOTES.items() if feature in lowering.features]
+    latex = statement_latex(statement, ", ".join(names) or "x")
+    about = About(text=text, latex=latex, notes=(*notes, *_unused(graph, roots, lettered)))
     if statement.objective and objective:
         scalar = _scalar_functions(graph, objective)
-        about = replace(about, gradient_latex=gradient_latex(statement.objective, names))
         if not statement.relations:
-            return _Model(n, scalar, about, lambda x0, about: Objective._of(scalar, x0, about))
+            return _Model(n, graph.work, scalar, about, partial(Objective._of, scalar))
     rows = _vector_functions(graph, [*equalities, *inequalities])
     if not (statement.objective and objective):
         _require_square(statement, len(equalities), n)
-        return _Model(n, rows, replace(about, title="Your equations"), lambda x0, about: System._of(rows, x0, about))
-    G, b = _least_squares(statement.objective, objective, scalar, n)
-    counts = len(equalities), len(inequalities)
-    about = replace(about, title="Your constrained problem")
-    return _Model(n, rows, about, lambda x0, about: ConstrainedLeastSquares._of(G, b, rows, counts, x0, about))
+        return _Model(n, graph.work, rows, replace(about, title="Your equations"), partial(System._of, rows))
+    G, b = _least_squares(statement.objective, objective, scalar, graph)
+    make = partial(ConstrainedLeastSquares._of, G, b, rows, (len(equalities), len(inequalities)))
+    return _Model(n, graph.work, rows, replace(about, title="Your constrained problem"), make)
+
+
+def _unused(graph: Graph, roots: list[Vertex], lettered: bool) -> list[str]:
+    """A note on variables that never appear: often the sign that x2 was meant as x^2."""
+    used = np.zeros(graph.x.size, dtype=bool)
+    for vertex in ordered(roots):
+        if vertex.args == (graph.x,):
+            used[vertex.places[0]] = True
+    missing = np.flatnonzero(~used)
+    if not missing.size:
+        return []
+    listed = ", ".join(LETTERS[k] if lettered else f"x{k + 1}" for k in missing[:3]) + ", …" * (missing.size > 3)
+    return [f"It has {used.size:,} variables, but does not depend on {listed}."] if used.size > 1 else []
 
 
 _cached = lru_cache(maxsize=32)(_model)
@@ -188,11 +198,14 @@ def _require_square(statement: Statement, equations: int, n: int) -> None:
         )
 
 
-def _least_squares(typed: Node, objective: Vertex, functions: Functions, n: int) -> tuple[Matrix, Vector]:
+def _least_squares(typed: Node, objective: Vertex, functions: Functions, graph: Graph) -> tuple[Matrix, Vector]:
+    n = graph.x.size
     if n > MAX_DENSE:
         raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE}.")
     if objective.degree > 2:
         raise FormulaError(f"{NOT_LEAST_SQUARES} This one is not quadratic.", typed.start)
+    if graph.work * n > 10 * _SEARCH_WORK:
+        raise FormulaError("The objective takes too much work to turn into G and b. Shorten its sums, or lower n.")
     return factorised(functions, n, typed.start)
 
 
@@ -259,7 +272,7 @@ def _default_start(model: _Model) -> Vector:
     ramp = np.arange(n) / max(n - 1, 1)
     shifts = (0, 1, -0.5, 2, -0.9, -1, -2, -1.5, 4, -4, 9, -11, 99, -101)
     fallback = None
-    for attempt in range(3 * len(shifts) + 600 if n <= 100 else len(shifts) + 1):
+    for attempt in range(min(3 * len(shifts) + 600, 3 + _SEARCH_WORK // (model.work + 30 * n))):
         if attempt < 3 * len(shifts):
             pattern, shift = divmod(attempt, len(shifts))
             point = (ones, 1 + ramp, 2 - ramp)[pattern] * (1 + shifts[shift])

@@ -6,25 +6,29 @@ Handing SymPy a whole formula would let it cancel parts, which widens the domain
 import math
 from collections import defaultdict
 from functools import cache, reduce
-
-import sympy
+from typing import TYPE_CHECKING
 
 from .graph import FLAT, Graph, Vertex, ordered
 from .operations import Place
 
-_ARGUMENTS = sympy.symbols("u v")
+if TYPE_CHECKING:
+    from sympy import Expr
+
 _TRANSPOSE = {"behind": "ahead", "ahead": "behind"}
 
 
 @cache
-def _rule(op: str, which: int) -> sympy.Expr:
-    """The derivative of a smooth function with respect to one of its arguments."""
-    return getattr(sympy, op)(*_ARGUMENTS[: 1 + (op == "atan2")]).diff(_ARGUMENTS[which])
+def rule(op: str, which: int) -> tuple["Expr", tuple["Expr", ...]]:
+    """The derivative of a smooth function with respect to one of its arguments, and the symbols for those."""
+    import sympy  # slow to load, and polynomials do without it
+
+    symbols = sympy.symbols("u v")
+    return getattr(sympy, op)(*symbols[: 1 + (op == "atan2")]).diff(symbols[which]), symbols
 
 
-def _from_sympy(graph: Graph, expression: sympy.Expr, args: tuple[Vertex, ...]) -> Vertex:
+def _from_sympy(graph: Graph, expression: "Expr", args: dict["Expr", Vertex]) -> Vertex:
     if expression.is_Symbol:
-        return args[int(_ARGUMENTS.index(expression))]
+        return args[expression]
     if expression.is_Number:
         return graph.constant(float(expression))
     parts = [_from_sympy(graph, part, args) for part in expression.args]
@@ -97,7 +101,8 @@ def _partial(graph: Graph, vertex: Vertex, which: int) -> Vertex:
             )
         case "mod":
             return graph.scale(-1, apply("floor", apply("divide", u, v))) if which else number(1)
-    return _from_sympy(graph, _rule(vertex.op, which), vertex.args)
+    derivative, symbols = rule(vertex.op, which)
+    return _from_sympy(graph, derivative, dict(zip(symbols, vertex.args, strict=False)))
 
 
 def gradient(graph: Graph, root: Vertex) -> Vertex:

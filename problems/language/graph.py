@@ -13,8 +13,9 @@ from ..errors import FormulaError
 from .operations import ELEMENTWISE, WITH_COUNT, Array, Place
 
 MAX_VERTICES = 60_000
-MAX_WORK = 400_000_000
-"""Numbers computed for a value and its derivatives."""
+MAX_WORK = 60_000_000
+"""Numbers computed for a value and its derivatives, on top of `WORK_PER_VARIABLE` for each variable."""
+WORK_PER_VARIABLE = 340
 MAX_STORED = 40_000_000
 """Numbers kept as constants."""
 
@@ -64,7 +65,8 @@ def _key(place: Place) -> Hashable:
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, n: int = 0) -> None:
+        self._allowed = MAX_WORK + WORK_PER_VARIABLE * n
         self._known: dict[Hashable, Vertex] = {}
         self.work = 0
         self._stored = 0
@@ -74,7 +76,7 @@ class Graph:
         self.work += vertex.size
         self._stored += 0 if vertex.value is None else vertex.size
         self._stored += sum(place.size for place in vertex.places if isinstance(place, np.ndarray))
-        if len(self._known) > MAX_VERTICES or self.work > MAX_WORK or self._stored > MAX_STORED:
+        if len(self._known) > MAX_VERTICES or self.work > self._allowed or self._stored > MAX_STORED:
             raise FormulaError("The formula takes too much work to evaluate. Shorten it or its sums, or lower n.")
         self._known[key] = vertex
         return vertex

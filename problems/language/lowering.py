@@ -34,7 +34,7 @@ class Lowering:
     """Builds the expressions of one problem. With `n` left out, it is the highest index that they use."""
 
     def __init__(self, n: int | None) -> None:
-        self.graph, self.n = Graph(), n
+        self.graph, self.n = Graph(n or 0), n
         self.highest = 0
         self.features: set[str] = set()
         """Which of ‘kinks’, ‘jumps’, ‘domain’ and ‘empty sum’ were met."""
@@ -194,7 +194,7 @@ class Lowering:
         if not counts.any():
             self.features.add("empty sum")
             self._check_names(node, scope)
-            return graph.constant((node.op == "prod" and 1.0) or 0.0)
+            return graph.constant(float(node.op == "prod"))
         if not outer and counts.ndim == 0:
             inner = self._counting(node.text, int(first), int(first) + _checked(counts, node) - 1)
             terms = self._visit(body, inner)

@@ -11,7 +11,7 @@ from typing import Any
 import lark
 
 from ..errors import FormulaError
-from .ambiguity import check_beside, check_factors, check_power, check_subscript
+from .ambiguity import check_beside, check_chain, check_factors, check_power, check_product, check_subscript
 from .tokens import OPENERS, Scanner, Token
 from .tree import Node, Op, Relation, Statement
 from .vocabulary import FUNCTIONS, RESERVED
@@ -36,7 +36,7 @@ def parse(text: str) -> Statement:
     for node in statement.walk():
         if node.op == "group" and len(node.args) > 1:
             raise FormulaError("A list has no meaning here. Write equations as x + y = 1; x - y = 0.", node.start)
-    return replace(statement, declared=tuple(scanner.declared))
+    return replace(statement, declared=scanner.declared)
 
 
 @cache
@@ -57,6 +57,10 @@ def _unexpected(text: str, token: Token, before: Token | None) -> FormulaError:
         return FormulaError(f"A formula cannot start with {shown(token)}.", token.start)
     if token.kind == "$END":
         return FormulaError(f"The formula stops too soon: something must follow {shown(before)}.", token.start)
+    if token.kind == "SUB" and before.kind in ("NUMBER", "CLOSE"):
+        return FormulaError("A subscript must come straight after x, as in x_i^2.", token.start)
+    if token.kind == "TO" and before.kind in ("SIGN", "TIMES"):
+        return FormulaError("Dots cannot stand for terms. Write a sum as sum(x[i]^2, i = 1..n).", token.start)
     if token.kind == "CLOSE" and before.kind in ("NUMBER", "NAME", "CLOSE"):
         return FormulaError("The limits of this sum are incomplete. Write sum(x[i]^2, i = 1..n).", token.start)
     return FormulaError(
@@ -117,6 +121,8 @@ class _Rules(lark.Transformer[lark.Token, Statement]):
         for one, other in pairwise(parts[1::2]):
             if one.value != other.value:
                 raise FormulaError("The signs of a chain must all be the same, as in -1 <= x <= 1.", other.start)
+        for middle in parts[2:-1:2]:
+            check_chain(middle, parts[1].value)
         return Relation(parts[::2], tuple(sign.value for sign in parts[1::2]))
 
     def terms(self, *parts: Any) -> Node:
@@ -207,10 +213,12 @@ class _Rules(lark.Transformer[lark.Token, Statement]):
     ) -> _Limits:
         return index, first, last
 
-    def total(self, word: Token, _open: Token, body: Node, *rest: Any) -> Node:
+    def total(self, word: Token, opener: Token, body: Node, *rest: Any) -> Node:
         ranges: tuple[_Limits, ...] = rest[1:-1:2]
         if not ranges:
-            return _over_all(word, body, "", rest[-1].end)
+            # sum(x - 1)^2 is code, where the brackets end the sum. sum (x_i - 1)^2 may be mathematics.
+            spoken = word.end < opener.start or any(node.op == "entry" for node in body.walk())
+            return replace(_over_all(word, body, "", rest[-1].end), open_ended=spoken)
         for index, first, last in reversed(ranges):
             assert last
             body = _ranged(word, body, (index, first, last), rest[-1].end)
@@ -219,13 +227,15 @@ class _Rules(lark.Transformer[lark.Token, Statement]):
     def big(
         self, word: Token, _sub: Token, below: Node | _Limits | None, _power: Token, above: Node | None, body: Node
     ) -> Node:
-        if isinstance(below, tuple):
-            index, first, last = below
-            if (final := last or above) and not (last and above):
-                return _ranged(word, body, (index, first, final), body.end)
-        elif above is None and (below is None or below.bare.op == "name"):
-            return _over_all(word, body, below.bare.text if below else "", body.end)
-        raise FormulaError(r"The limits of this sum are incomplete. Write \sum_{i=1}^{n}.", word.start)
+        if isinstance(below, tuple) and (final := below[2] or above) and not (below[2] and above):
+            node = _ranged(word, body, (below[0], below[1], final), body.end)
+        elif above is None and (below is None or (isinstance(below, Node) and below.bare.op == "name")):
+            node = _over_all(word, body, below.bare.text if below else "", body.end)
+        else:
+            raise FormulaError(r"The limits of this sum are incomplete. Write \sum_{i=1}^{n}.", word.start)
+        if node.op == "prod" and body.op != "group":
+            check_product(node.args[0], node.text)
+        return node
 
 
 def _call(name: str, args: tuple[Node, ...], start: int, end: int) -> Node:
@@ -234,7 +244,8 @@ def _call(name: str, args: tuple[Node, ...], start: int, end: int) -> Node:
         wanted = "one argument" if most == 1 else "two arguments" if most == 2 else f"from two to {most} arguments"
         hint = " For base b, write log(x)/log(b)." if name == "log" else ""
         raise FormulaError(f"{name} takes {wanted}, but has {len(args)}.{hint}", start)
-    if name == "pow":
+    if name in ("pow", "square"):
+        args = (*args, Node("number", "2", (), end, end))[:2]
         return Node("power", "", tuple(Node("group", "(", (arg.bare,), arg.start, arg.end) for arg in args), start, end)
     if name == "norm":
         inner = Node("group", "(", args, start, end) if args[0].args else args[0]

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import FormulaError, quoted
+from .heading import read_heading
 from .vocabulary import CLOSERS, FRACTIONS, FUNCTION_SPELLINGS, LETTERS, REFUSED, SIGNS, SUBSCRIPTS, SUPERSCRIPTS, WORDS
 
 MAX_LENGTH = 4000
@@ -25,9 +27,11 @@ _SUBJECT = r"(?i:subject[\s~]+to|such\s+that|s\.\s?t\b\.?|st\b)"
 _PIECE = re.compile(
     rf"""(?P<newline>[\n\r\u2028])
     |(?P<subject>\\(?:text|textrm|mathrm|mbox)\s*\{{\s*{_SUBJECT}\s*:?\s*\}}|{_SUBJECT}:?)
-    |(?P<blank>[\s$&\u200b\u2061\u2062\ufeff]|~(?!=)|\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}
+    |(?P<blank>[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)
+        |\#[^\n\r]*|(?:\\|\.\.\.)[\ \t]*\r?\n|(?<!\.)\.[\s$]*\Z  # a comment, a continued line, a full stop
+        |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z]))
-    |\\(?:operatorname|mathrm|text|mathit)\s*\{{\s*(?P<upright>[a-zA-Z][a-zA-Z0-9]*)\s*\}}
+    |\\(?:operatorname|mathrm|text|mathit|mathbf|boldsymbol)\s*\{{\s*(?P<upright>[a-zA-Z][a-zA-Z0-9]*)\s*\}}
     |(?P<command>\\[a-zA-Z]+)
     |(?P<module>(?:np|numpy|math|jnp|torch|sympy|sp)\.(?:linalg\.)?(?=[a-zA-Z]))
     |(?P<number>(?:[0-9]+(?:\.(?![.*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
@@ -39,19 +43,7 @@ _PIECE = re.compile(
 )
 # The parts of a word such as 2xy, x1x2 or xsinx, the longest first.
 _PART = re.compile("|".join([*sorted(FUNCTION_SPELLINGS, key=len, reverse=True), "pi", "[xX][0-9]+", "[xyzXYZeijkn]"]))
-_AIM = re.compile(
-    r"[\s$]*(?:\\\[\s*)?(?:\\text\{\s*)?\\?(?P<aim>min|max)(?:imi[sz]e\b\s*\}?|(?![a-z])(?!\s*(?:\\left)?[({]|\s*\\\{))"
-    r"(?:_\{[^{}]*\}|_[a-z])?\s*:?",
-    re.IGNORECASE,
-)
-_HEAD = re.compile(
-    r"""(?:[\s$]|\\[\[,;\ ]|\\quad)*(?:
-        (?:[a-zA-Z]\w*\s*=\s*)?(?:(?P<python>lambda)\s+(?P<a>[\w\s,]+):|@\s*\((?P<b>[\w\s,]*)\))
-        |(?P<def>def)\s+\w+\s*\((?P<c>[\w\s,]*)\)\s*:\s*return\b
-        |(?:[fghFJφ]|\\phi|fun|obj)\s*(?:(?:\\left)?\((?P<d>[\w\s,{}]*)(?:\\right)?\)\s*)?:?=(?!=)
-    )""",
-    re.VERBOSE,
-)
+_TWO_NORM = re.compile(r"_2(?![0-9.])|_\{2\}|₂(?![₀-₉])")
 _MATLAB_INDEX = re.compile(r"\(\s*(?:[0-9]+\s*|(?=[^()]*[a-df-w])(?:end|[0-9a-df-w\s+*-])+)\)")
 _SLICE = re.compile(r"\[[^\[\]]*:[^\[\]]*\]|\([^()]*:[^()]*\)")
 OPENERS = ("OPEN", "INDEX", "DEGREE")
@@ -64,13 +56,14 @@ class Scanner:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise FormulaError(f"The formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}.", MAX_LENGTH)
-        # Letters copied from a PDF are often mathematical italics. Each stays one character, so offsets hold.
-        self.text = re.sub("[\U0001d400-\U0001d7ffℯℎ]", lambda m: unicodedata.normalize("NFKC", m[0])[0], text)
+        # Letters copied from a PDF are often italic or wide. Each stays one character, so offsets hold.
+        self.text = re.sub(
+            "[\U0001d400-\U0001d7ffℯℎ\uff01-\uff5e]", lambda m: unicodedata.normalize("NFKC", m[0])[0], text
+        )
         self.tokens: list[Token] = []
-        self.declared: list[str] = []
         self._open: list[Token] = []
-        self._python = False
-        self._scan(self.text, self._heading(), 0)
+        start, self.declared, self._python = read_heading(self.text)
+        self._scan(self.text, start, 0)
         if self._open:
             raise FormulaError(f"This ‘{self._open[-1].value}’ is never closed.", self._open[-1].start)
         if self._python and (index := next((t for t in self.tokens if t.kind == "INDEX" and t.value == "["), None)):
@@ -80,20 +73,6 @@ class Scanner:
                 index.start,
             )
         self.tokens = list(_with_breaks(self.tokens))
-
-    def _heading(self) -> int:
-        """Step over `minimise`, `f(x, y) =`, `lambda x:` or `@(x)`."""
-        position = 0
-        if aim := _AIM.match(self.text):
-            if aim["aim"].lower() == "max":
-                raise FormulaError("Stepscope minimises. To maximise f, minimise -(f).", aim.start("aim"))
-            position = aim.end()
-        if head := _HEAD.match(self.text, position):
-            self._python = bool(head["python"] or head["def"])
-            listed = re.sub(r"[\s_{}]", "", head["a"] or head["b"] or head["c"] or head["d"] or "")
-            self.declared = unicodedata.normalize("NFKC", listed).lower().split(",") if listed else []
-            position = head.end()
-        return position
 
     def _scan(self, text: str, position: int, offset: int) -> None:
         while position < len(text):
@@ -113,6 +92,8 @@ class Scanner:
                 self._add("NUMBER", piece.replace("−", "-").lower(), start, end)
             elif kind in ("sign", "command") and piece in SIGNS:
                 self._add(*SIGNS[piece], start, end)
+                if self.tokens[-1][:2] == ("CLOSE", "‖") and (subscript := _TWO_NORM.match(text, position)):
+                    position = subscript.end()
             elif kind == "command":
                 if piece[1:] not in FUNCTION_SPELLINGS:
                     raise FormulaError(f"The LaTeX command {quoted(piece[1:], 30)} is not part of the language.", start)
@@ -154,6 +135,7 @@ class Scanner:
         parts = [word] if len(word) == 1 else _PART.findall(word)
         if "".join(parts) != word:
             raise unknown_symbol(word, start)
+        self._check_digits(word, parts, start, end)
         after_script = bool(self.tokens) and self.tokens[-1].kind in ("SUB", "POWER")
         if not after_script and (joined := re.search("[xX]([ijkn])", word)) and joined[1] in parts:
             raise FormulaError(f"‘{joined[0]}’ is ambiguous. Write x[{joined[1]}] or x*{joined[1]}.", start)
@@ -169,6 +151,16 @@ class Scanner:
                 self._add("NAME", name, start, end if len(parts) == 1 else start + 1)
             start += len(part)
 
+    def _check_digits(self, word: str, parts: list[str], start: int, end: int) -> None:
+        """Digits in a word that may be no part of a name: log2x, and the x of 1.5x10^3."""
+        for part, following in pairwise(parts):
+            if part in ("log2", "log10"):
+                readings = f"log({part[3:]}*{following}) or {part}({following})"
+                raise FormulaError(f"{quoted(word, 30)} is ambiguous. Write {readings}.", start)
+        times = word.lower() == "x10" and self.tokens and self.tokens[-1].kind == "NUMBER"
+        if times and re.match(r"\^|\*\*|[⁰¹²³⁴-⁹⁻]", self.text[end:]) and "x9" not in self.text.lower():
+            raise FormulaError("This x10 is ambiguous. Write *10 for times ten, or x[10] for the variable.", start)
+
     def _add(self, kind: str, value: str, start: int, end: int) -> None:
         last = self.tokens[-1] if self.tokens else Token("", "", 0, 0)
         if kind == "BAR":
@@ -177,6 +169,8 @@ class Scanner:
             kind = "INDEX"
         elif kind == "OPEN" and value == "[" and last.kind == "NAME" and last.value in LETTERS and last.end == start:
             raise FormulaError(f"Only x takes an index. For a product, write {last.value}*(…).", start)
+        elif kind == "OPEN" and last[:2] == ("CLOSE", "]") and re.match(r"\[[\s0-9ijkn]+\]", self.text[start:]):
+            raise FormulaError("x takes one index, not two. For a product, write x[1]*2.", start)
         elif kind == "OPEN" and value == "[" and self.text.endswith("\\sqrt", 0, start):
             kind = "DEGREE"
         token = Token(kind, value, start, end)
@@ -209,7 +203,11 @@ class Scanner:
             raise FormulaError("Slices are not part of the language. Write sum(x[i]^2, i = 1..n-1).", start)
         if bracket == "[":
             return name.end == start or bool(re.match(r"\[[\s0-9ijkn+*-]+\]", self.text[start:]))
-        return bool(_MATLAB_INDEX.match(self.text, start))
+        index = _MATLAB_INDEX.match(self.text, start)
+        if index and name.end != start and self.text[name.end : start].isspace():
+            inner = index[0][1:-1].strip()[:30]
+            raise FormulaError(f"This is ambiguous. Write x[{inner}] or x*({inner}).", name.start)
+        return bool(index)
 
 
 def unknown_symbol(word: str, position: int) -> FormulaError:

@@ -5,6 +5,7 @@ FUNCTIONS = {
     **dict.fromkeys(("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"), (1, 1)),
     **dict.fromkeys(["exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceil", "norm"], (1, 1)),
     **dict.fromkeys(["atan2", "hypot", "mod", "pow"], (2, 2)),
+    "square": (1, 1),
     **dict.fromkeys(("max", "min"), (2, 100)),
 }
 """The least and the most arguments that each function takes."""
@@ -36,15 +37,15 @@ def _all(spellings: str, kind: str, value: str) -> dict[str, Spelling]:
 
 
 SIGNS: dict[str, Spelling] = {
-    **_all("+ ＋", "SIGN", "+"),
-    **_all("- − – ‐ ‑ －", "SIGN", "-"),
+    **_all("+", "SIGN", "+"),
+    **_all("- − – ‐ ‑", "SIGN", "-"),
     **_all(r"* .* · ⋅ × ∗ ∙ • \cdot \times \ast", "TIMES", "*"),
     **_all(r"/ ./ ÷ ∕ ⁄ \div", "TIMES", "/"),
     **_all("^ ** ˆ", "POWER", "^"),
     **_all(".^", "POWER", ".^"),
     **_all("_", "SUB", "_"),
-    **_all("( （", "OPEN", "("),
-    **_all(") ）", "CLOSE", ")"),
+    **_all("(", "OPEN", "("),
+    **_all(")", "CLOSE", ")"),
     **_all(r"[ \lbrack", "OPEN", "["),
     **_all(r"] \rbrack", "CLOSE", "]"),
     **_all("{", "OPEN", "{"),
@@ -57,8 +58,8 @@ SIGNS: dict[str, Spelling] = {
     **_all(r"⌉ \rceil", "CLOSE", "⌉"),
     **_all(r"| ∣ \vert \lvert \rvert", "BAR", "|"),
     **_all(r"‖ ∥ \| \Vert \lVert \rVert", "BAR", "‖"),
-    **_all(", ，", "COMMA", ","),
-    **_all(r"; \\", "BREAK", ";"),
+    **_all(",", "COMMA", ","),
+    **_all(r"; \\ && ∧ \land", "BREAK", ";"),
     **_all("= ==", "EQUALS", "="),
     **_all(r"<= =< ≤ ⩽ ≦ \le \leq \leqslant", "ORDER", "<="),
     **_all(r">= ≥ ⩾ ≧ \ge \geq \geqslant", "ORDER", ">="),
@@ -88,6 +89,7 @@ REFUSED = {
     "!": "Factorials are not part of the language.",
     "%": "The sign % is not part of the language. For a remainder, write mod(a, b).",
     "//": "The sign // is not part of the language. Write a/b, or floor(a/b).",
+    **dict.fromkeys(("@", "ᵀ", r"\top"), "Matrix products are not part of the language. Write sum(x[i]^2, i = 1..n)."),
     "'": "Quotes, primes and transposes are not part of the language.",
     "for": "Python loops count from 0. Write a sum as sum(x[i]^2, i = 1..n), which counts from 1.",
 }
