@@ -1,0 +1,164 @@
+"""ORBIT and SORT-ORBIT: a trust region whose model interpolates values of f that were already paid for."""
+
+import math
+
+import numpy as np
+
+from ...problems.vectors import EPSILON, Vector, norm
+from ..counted import Counted
+from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Stop, Test, Verdict
+from ..status import Status
+from .bank import Bank
+from .fitting import Fit, fit_model, probe
+from .options import SortOrbitOptions
+from .step import model_step
+
+PSEUDOCODE = {
+    "start": "choose a start x and a radius Δ",
+    "bank": "evaluate each x + Δe_{i}; keep every f in a bank",
+    "recentre": "repeat: if re-centring, x = the bank's best point",
+    "check": "  give up if Δ is too small",
+    "affine": "  pick n bank points in independent directions",
+    "geometry": "  if some are lacking, evaluate f there",
+    "model": "  add more points; fit the model m through all",
+    "critical": "  if m is flat at x, even for a tiny Δ: stop",
+    "trial": "  d = a step that lowers m, with ‖d‖ ≤ Δ",
+    "ratio": "  ρ = (fall in f) / (fall in m)",
+    "move": "  if ρ is high enough: x = x + d",
+    "grow": "  if ρ ≥ η₁: grow Δ, unless d was short",
+    "shrink": "  else if m is fully linear: shrink Δ",
+    "improve": "  else: evaluate f in a missing direction",
+}
+_TOO_SMALL = (
+    "The radius, {:.2g}, is too small to go on, and the model is not flat. x may be as good as rounding allows, or lie "
+    "at a kink or at the edge of the function's domain."
+)
+
+
+def orbit(problem: Counted, x: Vector, options: SortOrbitOptions) -> Events:
+    run = _Orbit(Bank(problem, x), options)
+    yield Iteration("start", x, run.bank.first_value, facts={"centre": 0, "radius": run.radius})
+    for axis in np.eye(x.size):
+        yield run.bank.evaluate("bank", x + run.radius * axis, run.centre, role="first")
+    if (yield from run.recentre()):
+        yield run.iteration()
+    while True:
+        if run.radius < run.smallest_radius:
+            yield Stop("check", Status.STALLED, _TOO_SMALL.format(run.radius))
+        if fit := (yield from run.model()):
+            ratio, long = yield from run.try_step(fit)
+            if ratio >= options.poor_ratio:
+                if long:
+                    yield from run.resize("grow", options.grow, "good-ratio", ratio=ratio)
+            elif fit.fully_linear:
+                yield from run.resize("shrink", options.shrink, "poor-ratio", ratio=ratio)
+            else:
+                yield from run.improve(fit)
+        yield from run.recentre()
+        yield run.iteration()
+
+
+class _Orbit:
+    """The state of a run, and the steps of the main loop."""
+
+    def __init__(self, bank: Bank, options: SortOrbitOptions) -> None:
+        self.bank, self.options, self.centre = bank, options, 0
+        self.radius = options.radius or min(options.max_radius, max(1.0, float(np.abs(bank.points[0]).max())))
+
+    @property
+    def smallest_radius(self) -> float:
+        return self.options.min_radius * max(1.0, norm(self.bank.points[self.centre]))
+
+    def iteration(self) -> Iteration:
+        return Iteration("check", *self.bank.point(self.centre), facts={"centre": self.centre, "radius": self.radius})
+
+    def recentre(self) -> Steps[bool]:
+        if not (self.options.recentre and self.bank.values[self.bank.best] < self.bank.values[self.centre]):
+            return False
+        yield from self._move_to_best("recentre")
+        return True
+
+    def model(self) -> Steps[Fit | None]:
+        """A model with a slope to follow, if this iteration has one. A flat one is checked in a tiny region."""
+        fit = yield from self._fit()
+        if not fit or not (yield from self._flat(fit)):
+            return fit
+        tiny = max(self.options.tol / (2 * self.options.criticality), self.smallest_radius)
+        if self.radius > tiny or not fit.fully_linear:
+            yield from self._set_radius("critical", min(self.radius, tiny), "flat-model")
+            fit = yield from self._fit(near_only=True)
+            if not fit or not (yield from self._flat(fit)):
+                return fit
+        yield from self._finish(fit)
+        return None
+
+    def try_step(self, fit: Fit) -> Steps[tuple[float, bool]]:
+        """Try the model's step, and move if it earns that. Returns the ratio, and whether the step was long."""
+        options, model = self.options, fit.model
+        u, predicted, backtracked = model_step(model, options.backtrack_factor, options.sufficient_decrease)
+        if not 0 < predicted < math.inf:
+            yield Safeguard("trial", "no-predicted-fall")
+            return -math.inf, False
+        x, first = model.centre + model.radius * u, model.centre + model.radius * backtracked
+        trial = self.bank.evaluate("trial", x, self.centre, "step", predicted=predicted, backtracked=first)
+        yield trial
+        if not math.isfinite(trial.f):
+            yield Verdict("move", Reason.NOT_FINITE)
+            return -math.inf, False
+        ratio = (model.f - trial.f) / predicted
+        facts = {"actual": model.f - trial.f, "predicted": predicted, "fully_linear": fit.fully_linear}
+        test = Test("ratio", "ratio", ratio, ">=", options.poor_ratio, "ρ ≥ η₁", facts=facts)
+        if not test.passed and fit.fully_linear:
+            test = Test("ratio", "ratio", ratio, ">", options.accept_ratio, "ρ > η₀", facts=facts)
+        yield test
+        yield Verdict("move", Reason.GOOD_RATIO if test.passed else Reason.POOR_RATIO)
+        if test.passed:
+            self.centre = self.bank.newest
+        return ratio, norm(u) > 0.5
+
+    def resize(self, line: str, factor: float, cause: str, **facts: float) -> Events:
+        return self._set_radius(line, min(factor * self.radius, self.options.max_radius), cause, **facts)
+
+    def improve(self, fit: Fit) -> Events:
+        """Evaluate f in the missing direction in which the model is lowest."""
+        choices = np.vstack([fit.gaps, -fit.gaps])
+        step = self.radius * choices[fit.model.values(choices).argmin()]
+        if not (yield from probe("improve", self.bank, self.centre, step)):
+            yield from self.resize("improve", self.options.shrink, "undefined")
+
+    def _set_radius(self, line: str, new: float, cause: str, **facts: float) -> Events:
+        old, self.radius = self.radius, new
+        if new != old:
+            yield ParameterChange(line, "radius", old, new, cause, facts=facts)
+
+    def _fit(self, *, near_only: bool = False) -> Steps[Fit | None]:
+        fit = yield from fit_model(self.bank, self.centre, self.radius, self.options, near_only=near_only)
+        if not fit:
+            yield from self.resize("geometry", self.options.shrink, "undefined")
+        return fit
+
+    def _flat(self, fit: Fit) -> Steps[bool]:
+        slope = norm(fit.model.at(np.zeros_like(fit.model.centre))[1]) / self.radius
+        test = Test("critical", "flat model", slope, "<=", self.options.tol / 2, "‖∇m(x)‖ ≤ tol/2", trial=None)
+        yield test
+        return test.passed
+
+    def _finish(self, fit: Fit) -> Events:
+        """Stop, unless the flat model says nothing about the best point, which is what a run returns."""
+        options, model = self.options, fit.model
+        best, lowest = self.bank.point(self.bank.best)
+        if lowest < model.f and norm(best - model.centre) > options.nearby * self.radius:
+            yield from self._move_to_best("critical")
+        elif EPSILON * abs(model.f) > 100 * options.tol * self.radius:
+            detail = "The model is flat, but rounding in f could hide a slope far above the tolerance."
+            yield Stop("critical", Status.STALLED, detail)
+        else:
+            detail = f"A model built within {options.nearby * self.radius:.2g} of x has a slope of at most"
+            yield Stop("critical", Status.CONVERGED, f"{detail} {options.tol / 2:g}; the true gradient was never used.")
+
+    def _move_to_best(self, line: str) -> Events:
+        bank = self.bank
+        back, f = bank.best - bank.size, bank.point(bank.best)[1]  # every point but the start was a trial
+        yield Test(line, "lower point", f, "<", bank.point(self.centre)[1], "lowest f in the bank < f(x)", back)
+        yield Verdict(line, Reason.BETTER, back, facts={"from": self.centre, "to": bank.best})
+        self.centre = bank.best
