@@ -39,7 +39,8 @@ def parse_point(text: str) -> list[float]:
     inner = inner.removesuffix(",").removesuffix(";").strip()
     if not inner:
         raise InputError("The start is empty. Type one number for each variable, such as -1.2, 1.")
-    if re.search(r"\d,\d", inner) and (";" in inner or re.search(r"[\d.]\s+[-+\d.]|\d, ", inner)) and "." not in inner:
+    other_separator = re.search(r";|[\d.]\s+[-+\d.]", inner) or (re.search(r"\d, ", inner) and "." not in inner)
+    if re.search(r"\d,\d", inner) and other_separator:
         raise InputError(f"The start {quoted(text)} seems to have a decimal comma. Use a point: -1.2, 1.")
     parts = re.split(r"\s*[,;]\s*|\s+", inner)
     for part in parts:

@@ -9,7 +9,7 @@ from ..errors import FormulaError
 _LEAD = r"(?:[\s$&\u200b\ufeff]|\\[\[(,;\ ]|\\q?quad|\\displaystyle|\\begin\{[a-z]+\*?\})*+"
 _AIM = re.compile(
     rf"{_LEAD}(?P<upright>\\text\{{\s*)?\\?(?P<aim>min|max)(?:(?P<word>imi[sz]e)\b|(?![a-z]))(?(upright)\s*\}})"
-    r"(?:\\limits)?(?P<over>_\{(?:[^{}]|\{[^{}]*\})*+\}|_[a-z])?\s*:?",
+    r"(?:\\limits)?(?P<over>_\{(?:[^{}]|\{[^{}]*\})*+\}|_[a-z])?(?P<gap>\s*:?)",
     re.IGNORECASE,
 )
 _OVER = re.compile(r"_x|_\{[\s,()xyz_0-9{}]*(?:(?:\\in|∈)\s*(?:\\mathbb\s*\{?R\}?|R|ℝ)(?:\^\{?\w\}?|[²³ⁿ])?\s*)?\}")
@@ -46,7 +46,7 @@ def read_heading(text: str) -> Heading:
 
 def _after_aim(text: str) -> int:
     aim = _AIM.match(text)
-    if not aim or (not (aim["word"] or aim["over"]) and _lists_arguments(text[aim.end() :])):
+    if not aim or (not (aim["word"] or aim["over"]) and _lists_arguments(text[aim.end() :], bool(aim["gap"]))):
         return 0
     if aim["aim"].lower() == "max":
         raise FormulaError("Stepscope minimises. To maximise f, minimise -(f).", aim.start("aim"))
@@ -55,13 +55,13 @@ def _after_aim(text: str) -> int:
     return aim.end()
 
 
-def _lists_arguments(rest: str) -> bool:
-    """Whether a leading min is the function, as in min(x, y) and min(x), and not the aim, as in min (x - 2)^2."""
-    if re.match(r"\(x\)", rest):
-        return True
+def _lists_arguments(rest: str, spaced: bool) -> bool:
+    """Whether a leading min is the function, as in min (x, y) and min(x.^2), and not the aim, as in min (x - 2)^2."""
     opening = re.match(r"(?:\\left|\\[bB]igg?l?)?\\?[(\[{]", rest)
+    if not opening or not spaced:
+        return bool(opening)
     depth = 1
-    for mark in re.findall(r"[(\[{}\])]|(?<!\\),", rest[opening.end() :]) if opening else ():
+    for mark in re.findall(r"[(\[{}\])]|(?<!\\),", rest[opening.end() :]):
         depth += (mark in "([{") - (mark in ")]}")
         if depth == 0 or (depth == 1 and mark == ","):
             return depth == 1

@@ -18,6 +18,7 @@ from .vocabulary import FUNCTIONS, RESERVED
 
 _Limits = tuple[Token, Node, Node | None]
 _BRACKET_FUNCTIONS = {"|": "abs", "‖": "norm", "⌊": "floor", "⌈": "ceil"}
+_HINTS = {"log": " For base b, write log(x)/log(b).", "min": " To minimise a function, type it with no min before it."}
 _DECIMAL_COMMA = "Use a decimal point, as in 0.5, and not a comma."
 
 
@@ -242,7 +243,7 @@ def _call(name: str, args: tuple[Node, ...], start: int, end: int) -> Node:
     least, most = FUNCTIONS[name]
     if not least <= len(args) <= most:
         wanted = "one argument" if most == 1 else "two arguments" if most == 2 else f"from two to {most} arguments"
-        hint = " For base b, write log(x)/log(b)." if name == "log" else ""
+        hint = _HINTS.get(name, "")
         raise FormulaError(f"{name} takes {wanted}, but has {len(args)}.{hint}", start)
     if name in ("pow", "square"):
         args = (*args, Node("number", "2", (), end, end))[:2]
