@@ -58,18 +58,23 @@ class Controls:
         level = Test("weight", "penalty is level", norm(sets.residual), "<=", small, "slope of ψ ≤ 1% of μ‖∇f‖", None)
         if level.passed and sets.gap <= 0.01 * here.violation:
             return level
-        slow = Test("weight", "many steps", self.steps, ">=", 30 + 2 * here.x.size, "steps at this μ ≥ 30 + 2n", None)
+        slow = self._patience_test(here)
         return slow if slow.passed else None
+
+    def _patience_test(self, here: Iterate) -> Test:
+        return Test("weight", "many steps", self.steps, ">=", 30 + 2 * here.x.size, "steps at this μ ≥ 30 + 2n", None)
 
     def lower_weight(self, sets: ActiveSet) -> Steps[bool]:
         """Make the constraints count for more. False if that has stopped helping: f hardly pulls, and V stays."""
         here, lower = sets.here, self.mu * self._options.weight_factor
         faint = self.mu * norm(here.gradient) <= 1e-4 * norm(np.abs(sets.signs) @ np.abs(here.J))
         stuck = lower < LEAST_WEIGHT or (faint and here.violation > 0.9 * self._last_violation)
+        if self._patience_test(here).passed and here.violation < 0.99 * self._last_violation:
+            stuck = False  # slow progress is no sign of infeasibility
         self._last_violation = math.inf if stuck else here.violation
         self.epsilon, self.tau, self.steps = self._widest, self._options.local_slope, 0
         if not stuck:
-            yield from self._set("weight", "mu", lower, "infeasible")
+            yield from self._set("weight", "mu", max(lower, LEAST_WEIGHT), "infeasible")
         return not stuck
 
     def _narrow(self, line: str, distance: float, cause: str) -> Events:

@@ -62,7 +62,7 @@ class KinkedModel:
         left, right = np.append(0.0, roots.ravel()[order]), np.append(roots.ravel()[order], self.limit)
 
         def rise(t: Vector) -> Vector:
-            return (t - left) * (slopes + bends * (t + left) / 2)
+            return np.asarray((t - left) * (slopes + bends * (t + left) / 2))
 
         vertices = np.clip(np.divide(-slopes, bends, out=right.copy(), where=bends > 0), left, right)
         at_left = np.append(0.0, np.cumsum(rise(right))[:-1])
@@ -70,4 +70,4 @@ class KinkedModel:
         return float(np.append(0.0, vertices)[best])
 
     def _constraints(self, t: Matrix) -> Matrix:
-        return np.asarray(self.c + t * (self.a + t * self.z))
+        return self.c + t * (self.a + t * self.z)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...problems.vectors import Vector, norm
+from ...problems.vectors import Matrix, Vector, norm
 from ..counted import Counted
 from ..declaration import MAX_DENSE_N, Example, Solver
 from ..events import Events, Fact, Iteration, Safeguard, Stop
@@ -62,14 +62,17 @@ def _explain(ending: Ending, worst: float, options: PenaltyOptions) -> str:
     sets = ending.sets
     if ending.status is Status.INFEASIBLE:
         return (
-            f"The total violation stays at {sets.here.violation:.3g}, and no step nearby lowers it. The constraints "
-            "may contradict each other, or another start may meet them."
+            f"The total violation stays at {sets.here.violation:.3g}, and no step that was tried lowers it further. "
+            "The constraints may contradict each other, or another start may meet them."
         )
     state = f"The worst violation is {worst:.2g}, and the unbalanced share of the gradient is {sets.imbalance:.2g}."
     if ending.status is Status.STALLED:
-        return f"No step lowers the penalty function any more. {state}"
+        usual = " A constraint may have a kink or be undefined just beyond x, or tol may be too small."
+        return f"No step lowers the penalty function any more. {state}{_scaling_advice(sets.here.J) or usual}"
     if ending.status is Status.ITERATION_LIMIT:
-        return f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}"
+        return (
+            f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}{_scaling_advice(sets.here.J)}"
+        )
     if not sets.bounded.any():
         return f"{state} No constraint holds x back, so f is as low as it can be."
     largest = float(np.abs(sets.bounded).max()) / sets.mu
@@ -79,6 +82,14 @@ def _explain(ending: Ending, worst: float, options: PenaltyOptions) -> str:
             "a cusp, so x may be less accurate than that suggests."
         )
     return f"{state} The curvature of the constraints was not checked, so this could be a saddle or a maximum."
+
+
+def _scaling_advice(J: Matrix) -> str:
+    slopes = np.linalg.norm(J, axis=1)
+    slopes = slopes[slopes > 0]
+    if not slopes.size or slopes.max() < 1e3 * slopes.min():
+        return ""
+    return " Some constraints are over 1,000 times as steep as others: multiply them by numbers that even this out."
 
 
 EXACT_PENALTY = Solver(

@@ -102,12 +102,12 @@ def _range_test(sets: ActiveSet) -> Test:
 
 
 def _probe(merit: Merit, here: Iterate, mu: float) -> Steps[Iterate | None]:
-    """The violation is level here, but that may be a saddle of it: look a short way along each axis."""
+    """The violation is level here, but that may be a saddle of it: look a short way around it."""
     yield Safeguard("weight", "probe")
-    for i, sign in product(range(here.x.size), (1, -1)):
-        x = here.x.copy()
-        x[i] += sign * 0.01 * (1 + norm(here.x))
-        point = merit.at(x)
+    n = here.x.size
+    diagonals = [np.ones(n), np.resize([1.0, -1.0], n)] if n > 1 else []  # xy = 1 is level along both axes at 0
+    for d, sign in product([*np.eye(n), *diagonals], (1, -1)):
+        point = merit.at(here.x + sign * 0.01 * (1 + norm(here.x)) * d / norm(d))
         yield point.trial("weight", mu, step="probe")
         test = Test("weight", "violation falls", point.violation, "<", (1 - 1e-6) * here.violation, "V(trial) < V(x)")
         if test.passed:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..options import Options, inherited, option
+from ..parts.search_options import DecreaseOptions
 
 LEAST_WEIGHT = 1e-12
 WIDE = {"weight": 1e-4, "wide_band": True}
@@ -10,7 +11,7 @@ WIDE = {"weight": 1e-4, "wide_band": True}
 
 
 @dataclass(frozen=True)
-class PenaltyOptions(Options):
+class PenaltyOptions(DecreaseOptions):
     weight: float = option(
         1.0,
         "The weight of f in the penalty function ψ = μf + V, where V is the total violation. The smaller it is, the "
@@ -50,11 +51,11 @@ class PenaltyOptions(Options):
     weight_factor: float = option(
         0.1, "The factor by which μ falls.", low=1e-4, high=0.9, label="Factor for the weight"
     )
-    sufficient_decrease: float = option(
+    sufficient_decrease: float = inherited(
+        DecreaseOptions,
+        "sufficient_decrease",
         1e-4,
-        "A trial is accepted if ψ falls by this share of the predicted fall.",
-        low=1e-12,
-        high=0.5,
+        help="A trial is accepted if ψ falls by this share of the predicted fall.",
         label="Sufficient decrease γ",
     )
     update_test: bool = option(

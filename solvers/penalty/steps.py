@@ -71,7 +71,7 @@ class Stepper:
         slope, limit = mu * float(here.gradient @ d), sets.reach / max(norm(d), 1e-300)
         model = KinkedModel(slope, bend, here.c, here.J @ d, np.zeros_like(here.c), merit.equalities, limit)
         t = model.minimiser()
-        predicted = -float(model.change(t))
+        predicted = hope = -float(model.change(t))
         for tried in range(_SEARCH_TRIALS):
             if self._lost(t * d):
                 break
@@ -84,15 +84,17 @@ class Stepper:
                 there = yield from self._correct(point, t, predicted)
             if there:
                 return there
-            if predicted <= sets.noise:
+            if hope <= sets.noise:
                 break
             if math.isfinite(point.violation):
                 z = (point.c - here.c - model.a * t) / t / t
                 model = replace(model, z=z, bend=mu * merit.bend(d), limit=0.7 * t)
-                t = max(model.minimiser(), 0.001 * t)
-                predicted = -float(model.change(t))
+                best = model.minimiser()
+                t = max(best, 0.001 * t)
+                # The floor on t can put it where the model rises. The search goes on while some step may still gain.
+                predicted, hope = -float(model.change(t)), -float(model.change(best))
             else:
-                model, t, predicted = replace(model, limit=t / 10), t / 10, predicted / 10
+                model, t, predicted, hope = replace(model, limit=t / 10), t / 10, predicted / 10, hope / 10
         yield Safeguard("reject", "step-failed", facts={"step": step})
         return None
 
