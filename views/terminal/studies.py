@@ -1,0 +1,170 @@
+"""The commands `benchmark`, `profile` and `papers`, and the list of suites."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...problems.errors import InputError
+
+if TYPE_CHECKING:
+    from ...studies.results import Results
+    from ...studies.suites import Suite
+
+_INTERRUPTED = 130
+_MAX_JOBS = 256
+
+
+def add_commands(subparsers: Any) -> None:
+    parser = subparsers.add_parser("benchmark", help="run a suite of problems and solvers into a CSV file")
+    parser.add_argument("suite", metavar="SUITE", help="see: stepscope list suites")
+    parser.add_argument("--out", required=True, type=Path, metavar="F.csv", help="an unfinished file is resumed")
+    _add_workers(parser)
+    parser.set_defaults(handler=_benchmark)
+
+    parser = subparsers.add_parser("profile", help="compare the solvers in a table of results")
+    parser.add_argument("file", type=Path, metavar="F.csv", help="columns: problem, solver, and one or more costs")
+    parser.add_argument("--cost", metavar="COLUMN", help="by default the evaluations, or else the first cost column")
+    parser.add_argument("--json", action="store_true", help="print each solver's shares of wins and of solved problems")
+    parser.add_argument("--html", type=Path, metavar="F", help="draw the profiles in one file that works offline")
+    parser.set_defaults(handler=_profile)
+
+    parser = subparsers.add_parser("papers", help="show which of the five papers' claims our runs reproduce")
+    parser.add_argument(
+        "--rerun", nargs="*", metavar="SUITE", help="first replace the stored results of these suites, or of all"
+    )
+    _add_workers(parser)
+    parser.set_defaults(handler=_papers)
+
+
+def _add_workers(parser: Any) -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help="worker processes; by default one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def list_suites() -> None:
+    from ...studies.suites import suites
+
+    rows = [
+        (each.id, each.title, str(len(each.cases)), ", ".join(entrant.label for entrant in each.entrants))
+        for each in suites().values()
+    ]
+    _print_table("", ("suite", "what it is", "problems", "solvers"), rows)
+
+
+def _print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Cells are plain text: neither Rich's markup nor a terminal's control codes act in them."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def plain(text: str) -> Text:
+        printable = "".join(c if c.isprintable() else " " for c in text)
+        return Text(printable.encode(console.encoding, "replace").decode(console.encoding))
+
+    table, console = Table(box=box.SIMPLE_HEAD), Console()
+    for name in header:
+        table.add_column(plain(name), overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    if title:
+        console.print(plain(title), style="bold")
+    console.print(table)
+
+
+def _sweep(suite: "Suite", path: Path, args: Namespace) -> bool:
+    """Whether the sweep ran to its end."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    from ...studies.sweep import Sweep
+
+    if args.jobs is not None and not 1 <= args.jobs <= _MAX_JOBS:
+        raise InputError(f"--jobs must be from 1 to {_MAX_JOBS}, not {args.jobs}.")
+    sweep = Sweep(suite, path)
+    if sweep.done:
+        print(f"{path} already holds {sweep.done} of the {sweep.total} runs.", file=sys.stderr)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+    try:
+        with Progress(*columns, console=Console(stderr=True)) as progress:
+            task = progress.add_task(suite.id, total=sweep.total, completed=sweep.done)
+            with closing(sweep.run(args.jobs, args.scheduler)) as records:
+                for _ in records:
+                    progress.advance(task)
+    except KeyboardInterrupt:
+        print(f"Stopped with {sweep.done} of {sweep.total} runs saved. The same command resumes.", file=sys.stderr)
+        return False
+    return True
+
+
+def _benchmark(args: Namespace) -> int:
+    from ...studies.profiles import under_one_test
+    from ...studies.reading import load_results
+    from ...studies.suites import suite
+
+    if not _sweep(suite(args.suite), args.out, args):
+        return _INTERRUPTED
+    results = under_one_test(load_results(args.out))
+    _print_summary(results, results.cost_named())
+    return 0
+
+
+def _print_summary(results: "Results", cost: str) -> None:
+    from ...studies.profiles import performance_profile
+    from ...studies.results import COSTS
+    from ..summaries import JUDGED_BY_VALUE, standings
+
+    first = max(results.solvers, key=performance_profile(results, cost).wins)
+    table = standings(results, cost, first)
+    title = f"{len(results.cases)} problems, by {COSTS.get(cost, cost)}. Ratios are to {first}, where both solved."
+    _print_table(title, list(table[0]), [list(row.values()) for row in table])
+    if results.own_tests:
+        print(JUDGED_BY_VALUE)
+
+
+def _profile(args: Namespace) -> int:
+    from ...studies.profiles import performance_profile, under_one_test
+    from ...studies.reading import load_results
+
+    results = under_one_test(load_results(args.file))
+    cost = results.cost_named(args.cost)
+    for note in results.notes:
+        print(note, file=sys.stderr)
+    if args.html:
+        from ..profiles import profiles_page
+
+        if args.html.resolve() == args.file.resolve():
+            raise InputError(f"--html would overwrite the table {args.file}. Give it another name.")
+        try:
+            args.html.write_text(profiles_page(results, cost), encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"{args.html} cannot be written: {error.strerror}.") from None
+    if args.json:
+        profile = performance_profile(results, cost)
+        print(json.dumps({s: {"wins": profile.wins(s), "solved": profile.solved(s)} for s in profile.solvers}))
+    else:
+        _print_summary(results, cost)
+    return 0
+
+
+def _papers(args: Namespace) -> int:
+    from ...studies.papers import papers, stored, stored_path
+    from ...studies.suites import suite, suites
+    from ..summaries import claim_rows, run_time
+
+    for each in [] if args.rerun is None else [suite(name) for name in args.rerun or suites()]:
+        path = stored_path(each.id)
+        draft = path.with_suffix(".unfinished")
+        if not _sweep(each, draft, args):
+            return _INTERRUPTED
+        draft.replace(path)
+    for paper in papers().values():
+        ours = stored(paper.id)
+        table = claim_rows(paper.findings(ours))
+        title = f"{paper.name}: {paper.verdict(ours)} ({run_time(ours)})"
+        _print_table(title, list(table[0]), [list(row.values()) for row in table])
+    return 0
