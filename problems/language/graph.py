@@ -4,7 +4,7 @@ Nothing is cancelled or reordered, so a value is computed as it was typed, and w
 """
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,12 +47,12 @@ class Vertex:
         return None if self.value is None or self.size else float(self.value)
 
 
-def ordered(roots: Iterable[Vertex]) -> list[Vertex]:
-    """All that `roots` need, each after its arguments."""
+def ordered(roots: Iterable[Vertex], done: Container[Vertex] = ()) -> list[Vertex]:
+    """All that `roots` need beyond what is `done`, each after its arguments."""
     seen, waiting = set(), list(roots)
     while waiting:
         vertex = waiting.pop()
-        if vertex not in seen:
+        if vertex not in seen and vertex not in done:
             seen.add(vertex)
             waiting.extend(vertex.args)
     return sorted(seen, key=lambda vertex: vertex.number)

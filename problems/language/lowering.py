@@ -17,6 +17,8 @@ from .vocabulary import JUMPING, KINKED, LETTERS
 
 MAX_TERMS = 4_000_000
 """In one sum, counting those of the sums around it."""
+BLOCK = 16_000
+"""A long sum is taken this many terms at a time, so that its arrays stay in the processor's cache."""
 
 _SIGNS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
@@ -196,9 +198,7 @@ class Lowering:
             self._check_names(node, scope)
             return graph.constant(float(node.op == "prod"))
         if not outer and counts.ndim == 0:
-            inner = self._counting(node.text, int(first), int(first) + _checked(counts, node) - 1)
-            terms = self._visit(body, inner)
-            return graph.total(terms, inner.size) if node.op == "sum" else self._product(terms, inner.size)
+            return self._plain(node, int(first), _checked(counts, node))
         if node.op == "prod":
             raise FormulaError("A product inside a sum cannot depend on the index of that sum.", node.start)
         first, last, counts = (np.broadcast_to(array, scope.size) for array in (first, last, counts))
@@ -210,6 +210,18 @@ class Lowering:
         indices = {name: graph.take(scope.indices[name], parent) for name in outer}
         indices[node.text] = graph.constant(np.arange(size) + (first - np.cumsum(counts) + counts)[parent])
         return graph.scatter([(parent, graph.spread(self._visit(body, _Scope(size, indices)), size))], scope.size)
+
+    def _plain(self, node: Node, first: int, count: int) -> Vertex:
+        """A sum or a product that owes nothing to the sums around it."""
+        graph, body, end = self.graph, node.args[0], first + count
+        if node.op == "prod":
+            return self._product(self._visit(body, self._counting(node.text, first, end - 1)), count)
+        nested = any(part.op in ("sum", "prod") for part in body.walk())  # each block would redo the inner one
+        step, total = count if nested else BLOCK, graph.constant(0)
+        for low in range(first, end, step):
+            inner = self._counting(node.text, low, min(low + step, end) - 1)
+            total = graph.apply("add", total, graph.total(self._visit(body, inner), inner.size))
+        return total
 
     def _running(self, node: Node, first: Array, last: Array) -> Vertex | None:
         """Partial sums and moving windows, in O(n). None if the limits have another pattern."""

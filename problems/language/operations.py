@@ -49,14 +49,6 @@ def spread(value: Array, size: int) -> Array:
     return np.broadcast_to(value, (size, *np.shape(value)))
 
 
-def add_at(total: Array, place: NDArray[np.intp], part: Array) -> None:
-    """`total[place] += part`, where a row may be named more than once."""
-    if total.ndim == 1 and np.ndim(part) == 1:
-        total += np.bincount(place, part, len(total))
-    else:
-        np.add.at(total, place, part)
-
-
 def guard(value: Array, outside: Array) -> Array:
     """NaN at the points that lie outside the domain."""
     if outside.ndim:

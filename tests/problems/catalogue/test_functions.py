@@ -117,8 +117,18 @@ def test_known_minima_and_properties(name):
 
 @pytest.mark.parametrize(
     ("name", "n"),
-    [("bdqrtic", 12), ("engval1", 12), ("gen-tridiagonal-1", 12), ("quadratic-qf2", 12), ("ext-ep1", 4)]
-    + [("morebv", 6), ("broyden-tridiagonal", 2), ("penalty-1", 10), ("penalty-2", 10), ("watson", 6)],
+    [
+        ("bdqrtic", 12),
+        ("engval1", 12),
+        ("gen-tridiagonal-1", 12),
+        ("quadratic-qf2", 12),
+        ("ext-ep1", 4),
+        ("morebv", 6),
+        ("broyden-tridiagonal", 2),
+        ("penalty-1", 10),
+        ("penalty-2", 10),
+        ("watson", 6),
+    ],
 )
 def test_scipy_reaches_the_minima_that_are_known_only_by_value(name, n):
     p = problem(name, n)

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.optimize import rosen, rosen_der
 
 from stepscope.problems import formula
+from stepscope.problems.language.lowering import BLOCK
 from stepscope.problems.language.vocabulary import FUNCTIONS
 
 CALLS = [
@@ -87,6 +89,15 @@ def test_each_gradient_is_a_new_array_and_x_is_left_alone():
     problem, x = formula("sum(x^2)/2", n=3), np.array([1.0, 2, 3])
     problem.grad(x)[:] = 0
     assert problem.grad(x).tolist() == x.tolist() == [1, 2, 3]
+
+
+def test_a_sum_of_several_blocks_agrees_with_scipy():
+    x = np.random.default_rng(0).uniform(1, 2, 2 * BLOCK + 2)
+    problem = formula("sum(100(x[i+1] - sqrt(x[i])^4)^2 + (1 - x[i])^2, i = 1..n-1)", x0=x)
+    assert [problem.f(x), *problem.sample(x[None])] == pytest.approx([rosen(x)] * 2, rel=1e-12)
+    np.testing.assert_allclose(problem.grad(x), rosen_der(x), atol=1e-10)
+    x[-2] = -1
+    assert np.isnan(problem.f(x))
 
 
 def test_partial_sums_take_linear_work():
