@@ -139,7 +139,7 @@ class _Table:
     def _numeric(self, name: str) -> bool:
         """Whether the column seems meant as a cost."""
         cells = set(self.columns[name])
-        return bool(_COUNT.search(name)) or any(cell[:1].isdigit() for cell in cells)
+        return bool(_COUNT.search(name)) or any(re.match(r"[-+−.]?\d", cell) for cell in cells)
 
     def _numbers(self, name: str) -> list[float]:
         cells = self.columns[name]
