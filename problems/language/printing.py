@@ -5,6 +5,7 @@ import re
 from .tree import Node, Statement
 
 _COMMANDS = frozenset(["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "exp", "max", "min"])
+_POWER_ON_NAME = _COMMANDS - {"exp", "max", "min"}  # as in sin²(x)
 _LATEX_NAMES = {
     "log": r"\ln",
     "log2": r"\log_{2}",
@@ -91,7 +92,7 @@ def as_latex(node: Node) -> str:
             latex = as_latex(base)
             if base.op in ("power", "fraction", "sum", "prod") or (base.op == "number" and "e" in base.text):
                 latex = bracketed(latex)
-            elif base.op == "call" and base.text not in _ENCLOSURES and exponent.bare.op == "number":
+            elif base.op == "call" and base.text in _POWER_ON_NAME and exponent.bare.op == "number":
                 return latex.replace(r"\left(", rf"^{{{as_latex(exponent.bare)}}}\left(", 1)
             return f"{latex}^{{{as_latex(exponent.bare)}}}"
         case "fraction":

@@ -161,7 +161,7 @@ def _function(name: str) -> Any:
         if name == "pow":
             shown = f"{args[0] if self.args[0].is_Symbol else bracketed(args[0])}^{{{args[1]}}}"
         elif name == "above":
-            shown = r"\mathbf{1}" + bracketed(" > ".join(args), "[", "]")
+            shown = bracketed(rf"1 \text{{ if }} {args[0]} > {args[1]} \text{{, else }} 0")
         else:
             shown = function_latex(name, args)
         return f"{bracketed(shown)}^{{{exp}}}" if exp else shown

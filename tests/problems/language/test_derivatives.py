@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
@@ -50,10 +52,7 @@ def test_the_typeset_gradient_reads_back_as_the_gradient(text, plainly):
 
 def test_typeset_gradients():
     assert formula("x^4 - x").about.gradient_latex == "f'(x) = 4 x^{3} - 1"
-    assert (
-        r"\mathbf{1}\left[x > y\right] \\[4pt] \mathbf{1}\left[y > x\right]"
-        in formula("max(x, y)").about.gradient_latex
-    )
+    assert re.findall(r"if \} (. > .)", formula("max(x, y)").about.gradient_latex) == ["x > y", "y > x"]
     assert r"\sum_{i=1}^{n} \left[\mathbf{e}_{i}\right] \prod_{j \ne i} \left[x_{j}\right]" in (
         formula("prod(x)").about.gradient_latex
     )
