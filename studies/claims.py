@@ -26,7 +26,8 @@ RULES = (
     "A claim of a share of problems solved is reproduced if ours is at most 5 points lower, and partly if at most 15.",
     "The yardstick is the paper's own table on the problems that we could run. Where the paper has no table, it is "
     "the figure in its text.",
-    "A paper is reproduced if every claim is, not reproduced if no claim is even partly, and otherwise partly.",
+    "A paper is reproduced if every claim is. It is not reproduced if some claim fails and none holds in full. "
+    "Otherwise it is partly reproduced.",
 )
 
 
@@ -101,4 +102,6 @@ class Finding:
 
 def overall(findings: Sequence[Finding]) -> Verdict:
     verdicts = {finding.verdict for finding in findings}
-    return verdicts.pop() if len(verdicts) == 1 else Verdict.PARTLY
+    if verdicts == {Verdict.REPRODUCED}:
+        return Verdict.REPRODUCED
+    return Verdict.NOT if Verdict.NOT in verdicts and Verdict.REPRODUCED not in verdicts else Verdict.PARTLY

@@ -47,4 +47,4 @@ def claim_rows(findings: Iterable[Finding]) -> list[dict[str, str]]:
 
 def run_time(results: Results) -> str:
     seconds = sum(time for row in results.rows if math.isfinite(time := row.costs["time"]))
-    return f"{len(results.rows)} runs, {seconds:.0f} CPU seconds"
+    return f"{len(results.rows)} runs, {seconds:.1f} CPU seconds"

@@ -3,7 +3,7 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,7 +55,7 @@ def list_suites() -> None:
     _print_table("", ("suite", "what it is", "problems", "solvers"), rows)
 
 
-def _print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Cells are plain text: neither Rich's markup nor a terminal's control codes act in them."""
     from rich import box
     from rich.console import Console
@@ -67,8 +67,9 @@ def _print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]
         return Text(printable.encode(console.encoding, "replace").decode(console.encoding))
 
     table, console = Table(box=box.SIMPLE_HEAD), Console()
-    for name in header:
-        table.add_column(plain(name), overflow="fold")
+    for k, name in enumerate(header):
+        longest_word = max(len(word) for row in (header, *rows) for word in (row[k].split() or [""]))
+        table.add_column(plain(name), overflow="fold", min_width=min(longest_word, 20))
     for row in rows:
         table.add_row(*map(plain, row))
     if title:
