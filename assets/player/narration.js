@@ -1,0 +1,67 @@
+// The words beside the map: the pseudocode, the sentence, the inequality, and predict mode's question.
+
+import { button, element, setMathText } from "./dom.js";
+
+export class Narration {
+  constructor(parent) {
+    this.node = element("div", "narration", parent);
+    this.code = element("ol", "code", this.node);
+    this.code.setAttribute("aria-label", "Pseudocode");
+    const box = (this.box = element("div", "saying", this.node));
+    this.sentence = element("p", "sentence", box);
+    this.sentence.setAttribute("aria-live", "polite");
+    this.check = element("p", "check", box);
+    this.choices = element("div", "choices", box);
+  }
+
+  /** @param {import("./scene.js").Scene} scene */
+  show(scene) {
+    this.scene = scene;
+    this.lit = null;
+    this.code.hidden = !scene.pseudocode.length;
+    this.code.replaceChildren(...scene.pseudocode.map((text) => {
+      const line = element("li");
+      line.style.paddingLeft = `${1.4 + 0.42 * text.search(/\S|$/)}em`;
+      setMathText(line, text.trim());
+      return line;
+    }));
+  }
+
+  /** Say what happens at a step. `result` is whether the user's prediction of it was right, if they made one. */
+  say(step, result) {
+    const tone = this.scene.tones[this.scene.stepTones[step]];
+    this.write(step, this.scene.texts[step], tone?.colour, true);
+    if (tone) this.sentence.prepend(element("b", "tone", null, `${tone.label}. `));
+    if (result !== undefined) this.sentence.prepend(element("b", result ? "result right" : "result wrong", null, result ? "Right!" : "Not quite."));
+  }
+
+  /** @param {import("./scene.js").Question} question @param {(choice: number) => void} answer */
+  ask([gate, picture, , prompt, choices], answer) {
+    this.write(picture, prompt, "blue", picture < gate);
+    choices.forEach((choice, i) => button(this.choices, `${i + 1}  ${choice}`, choice, () => answer(i), String(i + 1)));
+  }
+
+  write(step, text, colour, decided) {
+    const line = this.code.children[this.scene.lines[step]];
+    if (line !== this.lit) {
+      this.lit?.removeAttribute("aria-current");
+      line?.setAttribute("aria-current", "step");
+      this.lit = line;
+      if (line && this.scrolls) this.code.scrollTop = line.offsetTop - this.code.clientHeight / 2;
+    }
+    this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);
+    setMathText(this.sentence, text);
+    this.choices.replaceChildren();
+    const check = this.scene.checks[step];
+    this.check.replaceChildren();
+    if (!check) return;
+    const [formula, left, relation, right, passed] = check;
+    setMathText(element("span", "formula", this.check), formula);
+    element("span", "numbers", this.check, `${left} ${relation} ${right}`);
+    element("b", !decided ? "open" : passed ? "holds" : "fails", this.check, !decided ? "?" : passed ? "✓ true" : "✗ false");
+  }
+
+  measure() {
+    this.scrolls = this.code.scrollHeight > this.code.clientHeight + 1;
+  }
+}

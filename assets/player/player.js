@@ -1,0 +1,237 @@
+// The player: a cursor on a scene. It draws what it is given and knows no optimisation.
+
+import { Controls } from "./controls.js";
+import { button, element } from "./dom.js";
+import { clamp } from "./frame.js";
+import { Guide } from "./guide.js";
+import { Narration } from "./narration.js";
+import { firstIndex, unpackScene } from "./scene.js";
+import { saveSnapshot } from "./snapshot.js";
+import { Stage } from "./stage.js";
+import { IterationTable } from "./table.js";
+import { applyTheme } from "./theme.js";
+
+/**
+ * What the page around the player wants to hear. Leaving one out hides its control.
+ * @typedef {{onStep?: (step: number, group: number) => void, onPick?: (panel: string, x: number, y: number) => void,
+ *   onCentre?: (step: number) => void}} Host
+ */
+
+export class Player {
+  /** @param {HTMLElement} parent @param {Host} host */
+  constructor(parent, host = {}) {
+    Object.assign(this, { host, scene: null, step: 0, steps: 0, zoom: 1, playing: false, predicting: false, asking: null });
+    const root = (this.root = element("div", "", parent));
+    Object.assign(root, { className: "stepscope-player", tabIndex: 0, player: this });
+    root.setAttribute("role", "application");
+    root.setAttribute("aria-label", "Stepscope player. Left and Right step through the run; Space plays.");
+    const header = element("div", "header", root);
+    this.title = element("b", "title", header);
+    this.headline = element("span", "headline", header);
+    this.position = element("span", "position", header);
+    const modes = element("div", "group", header);
+    this.predictButton = button(modes, "Predict", "Predict mode", () => this.togglePredict(), "P");
+    this.presentButton = button(modes, "Present", "Presenter mode", () => this.togglePresent(), "B");
+    button(modes, "Save image", "Save image", () => saveSnapshot(this));
+    this.guide = new Guide(root, (step) => this.setStep(step));
+    const top = element("div", "top", root);
+    const aside = element("div", "aside", top);
+    this.narration = new Narration(top);
+    this.controls = new Controls(root, this);
+    this.parts = { header, top };
+    this.stage = new Stage(this, { main: top, aside, gauge: this.narration.node, below: element("div", "charts", root) });
+    this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
+    root.addEventListener("keydown", (event) => this.onKey(event));
+    root.addEventListener("fullscreenchange", () => document.fullscreenElement !== root && this.presenting && this.togglePresent());
+    // No host announces a change of theme in the same way, and a look costs next to nothing.
+    this.themeWatch = setInterval(() => this.refreshTheme(), 400);
+  }
+
+  /** Show a packed scene. @param {import("./guide.js").Stop[]} stops */
+  async load(packed, step = 0, stops = []) {
+    const loading = (this.loading = unpackScene(packed));
+    const scene = await loading;
+    if (loading !== this.loading) return;
+    const sameWorld = scene.world === this.scene?.world;
+    Object.assign(this, { scene, steps: scene.texts.length, playing: false, asking: null, answers: new Map() });
+    this.step = clamp(step, 0, this.steps - 1);
+    this.title.textContent = this.title.title = scene.title;
+    this.headline.textContent = scene.headline;
+    this.headline.title = scene.message;
+    this.headline.dataset.success = scene.success;
+    this.predictButton.hidden = !scene.questions.length;
+    if (this.predicting && this.predictButton.hidden) this.togglePredict();
+    this.theme = applyTheme(this.root);
+    this.guide.show(stops);
+    for (const part of [this.narration, this.controls, this.table]) part.show(scene);
+    this.stage.show(scene, sameWorld);
+    this.guide.update(this.step);
+    this.layOut();
+    this.root.dataset.steps = this.steps;
+    this.host.onStep?.(this.step, scene.groups[this.step]);
+  }
+
+  refreshTheme() {
+    if (!this.scene || !this.root.isConnected) return;
+    const old = this.theme;
+    this.theme = applyTheme(this.root);
+    if (old.paper !== this.theme.paper || old.font !== this.theme.font) this.layOut();
+  }
+
+  layOut() {
+    if (!this.scene) return;
+    this.zoom = this.presenting ? clamp(Math.min(innerWidth / 1020, innerHeight / 560), 1, 3) : 1;
+    this.root.style.setProperty("--ss-zoom", this.zoom);
+    this.stage.measure(this.zoom);
+    this.narration.measure();
+    this.controls.layOut(this.theme, this.zoom);
+    this.paint();
+  }
+
+  /** @returns {import("./plot.js").Look} */
+  look() {
+    return { step: this.asking?.[1] ?? this.step, theme: this.theme, zoom: this.zoom, future: !this.predicting, density: devicePixelRatio };
+  }
+
+  paint() {
+    const { scene, step } = this;
+    this.stage.paint(this.look());
+    if (this.asking) this.narration.ask(this.asking, (choice) => this.answer(choice));
+    else this.narration.say(step, this.predicting ? this.answers.get(step) : undefined);
+    this.controls.update(step, this.playing);
+    this.guide.update(step);
+    this.table.update(scene.groups[step], !this.predicting);
+    const right = [...this.answers.values()].filter(Boolean).length;
+    const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
+    this.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
+    this.root.dataset.step = step;
+  }
+
+  paintSoon() {
+    cancelAnimationFrame(this.frameRequest);
+    this.frameRequest = requestAnimationFrame(() => this.paint());
+  }
+
+  /** Go to a step, whatever the mode. */
+  setStep(step, asking = null) {
+    if (!this.scene) return;
+    this.step = clamp(step, 0, this.steps - 1);
+    this.asking = asking;
+    this.paint();
+    this.host.onStep?.(this.step, this.scene.groups[this.step]);
+  }
+
+  /** Go to a step as the user asks. In predict mode the first open question on the way stops the move. */
+  moveTo(step) {
+    if (!this.scene) return;
+    const open = ([gate, , reveal]) => this.step < gate && gate <= step && !this.answers.has(reveal);
+    const question = this.predicting ? this.scene.questions.find(open) : null;
+    if (question) this.playing = false;
+    this.setStep(question ? question[0] - 1 : step, question);
+  }
+
+  answer(choice) {
+    const [, , reveal, , choices, right] = this.asking;
+    if (choice >= choices.length) return;
+    this.answers.set(reveal, choice === right);
+    this.root.focus({ preventScroll: true });
+    this.setStep(reveal);
+  }
+
+  goToGroup(group) {
+    this.moveTo(firstIndex(this.steps, (step) => this.scene.groups[step] >= group));
+  }
+
+  /** To the first step of the next group, or back to the first of this one or the one before. */
+  moveByGroup(direction) {
+    this.goToGroup(direction > 0 ? this.scene.groups[this.step] + 1 : this.scene.groups[Math.max(0, this.step - 1)]);
+  }
+
+  /** To the next step of a tone, starting again from the top after the last. */
+  jump(tone) {
+    const next = this.scene.stepTones.indexOf(tone, this.step + 1);
+    const step = next < 0 ? this.scene.stepTones.indexOf(tone) : next;
+    if (step >= 0) this.moveTo(step);
+  }
+
+  pause() {
+    this.playing = false;
+  }
+
+  togglePlay() {
+    this.playing = !this.playing;
+    this.moveTo(this.playing && this.step === this.steps - 1 ? 0 : this.step);
+    let [last, due] = [performance.now(), 1];
+    const advance = (now) => {
+      if (!this.playing) return;
+      due += (clamp(now - last, 0, 250) / 1000) * Number(this.controls.speed.value);
+      last = now;
+      if (due >= 1) {
+        const step = this.step + Math.floor(due);
+        due %= 1;
+        this.playing = step < this.steps - 1;
+        this.moveTo(step);
+      }
+      this.playRequest = requestAnimationFrame(advance);
+    };
+    cancelAnimationFrame(this.playRequest);
+    this.playRequest = requestAnimationFrame(advance);
+  }
+
+  /** Turning it on goes straight to the next question. */
+  togglePredict() {
+    this.predicting = !this.predicting && !this.predictButton.hidden;
+    this.predictButton.setAttribute("aria-pressed", this.predicting);
+    this.root.classList.toggle("ss-predicting", this.predicting);
+    this.answers.clear();
+    if (this.predicting && !this.scene.questions.some(([gate]) => gate > this.step)) this.step = 0;
+    this.moveTo(this.predicting ? Infinity : this.step);
+  }
+
+  togglePresent() {
+    this.presenting = !this.presenting;
+    this.presentButton.setAttribute("aria-pressed", this.presenting);
+    this.root.classList.toggle("ss-presenting", this.presenting);
+    // Where a page may not take the screen, as in some frames, the player still fills the window.
+    if (this.presenting) this.root.requestFullscreen?.().catch(() => {});
+    else if (document.fullscreenElement === this.root) document.exitFullscreen();
+    this.root.focus({ preventScroll: true });
+    this.layOut();
+  }
+
+  onKey(event) {
+    const { key, shiftKey, target } = event;
+    if (!this.scene || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (key === " " && target.matches("button, summary, select")) return;
+    const move = (direction) => {
+      this.pause();
+      if (shiftKey) this.moveByGroup(direction);
+      else this.moveTo(this.step + direction);
+    };
+    const tone = this.scene.tones.findIndex((each) => each.key === key.toLowerCase());
+    const actions = {
+      ArrowLeft: () => move(-1), ArrowRight: () => move(1), Home: () => this.moveTo(0), End: () => this.moveTo(Infinity),
+      // A presenter's remote sends these two.
+      PageUp: () => (this.guide.stops.length > 1 ? this.guide.move(-1) : move(-1)),
+      PageDown: () => (this.guide.stops.length > 1 ? this.guide.move(1) : move(1)),
+      " ": () => this.togglePlay(), p: () => this.togglePredict(), b: () => this.togglePresent(),
+      "+": () => this.stage.zoom(1 / 1.6), "=": () => this.stage.zoom(1 / 1.6), "-": () => this.stage.zoom(1.6),
+      0: () => this.stage.zoom(0), 3: () => this.stage.toggleSurface(),
+      Escape: this.presenting && (() => this.togglePresent()),
+    };
+    const choice = this.asking && /^[1-9]$/.test(key) && (() => this.answer(key - 1));
+    const action = choice || actions[key] || actions[key.toLowerCase()] || (tone >= 0 && (() => this.jump(tone)));
+    if (!action) return;
+    event.preventDefault();
+    event.stopPropagation();
+    action();
+  }
+
+  destroy() {
+    Object.assign(this, { playing: false, loading: null });
+    clearInterval(this.themeWatch);
+    cancelAnimationFrame(this.frameRequest);
+    this.stage.destroy();
+    this.root.remove();
+  }
+}

@@ -1,0 +1,132 @@
+// One canvas that shows a panel at a step.
+
+import { LINE_HEIGHT, legendPlaces, paintAxes, paintColourScale, paintLegend, smallText, wrapText } from "./axes.js";
+import { element, freshContext } from "./dom.js";
+import { Frame, inFrame } from "./frame.js";
+import { paintLayers } from "./marks.js";
+import { marksAt, viewAt } from "./scene.js";
+import { paintSurface } from "./surface.js";
+
+/** @typedef {{step: number, theme: import("./theme.js").Theme, zoom: number, future: boolean, density: number}} Look */
+
+export class Plot {
+  /** @param {import("./scene.js").Panel[]} panels Those that take turns in this place. */
+  constructor(parent, className, panels) {
+    this.node = element("div", `plot ${className}`, parent);
+    this.canvas = element("canvas", "", this.node);
+    this.canvas.setAttribute("role", "img");
+    /** The user's own window, once they have zoomed or panned. */
+    this.bounds = null;
+    /** The turn and tilt of the 3-D view, while it is on. */
+    this.angles = null;
+    /** Where the handle is being dragged to, on the canvas. */
+    this.dragged = null;
+    this.size = [0, 0];
+    this.inSight = true;
+    this.show(panels);
+  }
+
+  show(panels) {
+    this.panels = panels;
+    this.cache = new Map();
+    this.dragged = null;
+  }
+
+  panelAt(step) {
+    const since = (panel) => (panel.views[0] > step ? -9 - panel.views[0] : viewAt(panel, step).since);
+    return this.panels.reduce((best, panel) => (since(panel) >= since(best) ? panel : best));
+  }
+
+  /** @param {Look} look @param {Frame} [inset] Another plot's view of the same marks, to be outlined. */
+  paint(look, inset, canvas = this.canvas) {
+    const { step, theme } = look;
+    const [width, height] = this.size.map((length) => length / look.zoom);
+    if (width < 60 || height < 25) return;
+    const panel = (this.panel = this.panelAt(step));
+    const density = look.zoom * look.density;
+    const context = freshContext(canvas, width, height, density);
+    if (canvas.dataset.panel !== panel.id) {
+      canvas.dataset.panel = panel.id;
+      canvas.setAttribute("aria-label", panel.title || panel.id);
+    }
+    const box = this.paintHeading(context, look, panel, width, height);
+    const frame = (this.frame = new Frame(box, this.bounds ?? viewAt(panel, step).bounds, panel));
+    frame.pins = !panel.equal && panel.slot !== "main";
+    const pen = { context, frame, theme, density, step, cache: this.cache, future: look.future, labels: [] };
+    context.save();
+    context.beginPath();
+    context.rect(frame.left, frame.top, frame.width, frame.height);
+    context.clip();
+    pen.frame = (this.angles && paintSurface(pen, panel, this.angles)) || frame;
+    // In predict mode a heat map would show the iterations to come.
+    const hidden = (layer) => layer.kind === "cells" && panel.whole_x && !look.future;
+    const listed = paintLayers(pen, panel.layers.filter((layer) => !hidden(layer)));
+    if (pen.frame.flat) this.paintPointers(pen, inset);
+    context.restore();
+    if (pen.frame.flat) paintAxes(context, theme, frame, panel);
+    else {
+      smallText(context, theme);
+      context.fillText("Heights are on a log scale. Drag to turn.", frame.left, frame.bottom + 9);
+    }
+    const below = frame.bottom + (panel.axes === "scale" ? 2 : 16);
+    if (pen.scale) paintColourScale(context, theme, pen.scale, 4, below);
+    else if (panel.legend) paintLegend(context, theme, listed, 2, below, width - 4);
+  }
+
+  /** The title and the note. Returns the box that is left for the plot. */
+  paintHeading(context, { step, theme }, panel, width, height) {
+    let top = 2;
+    if (panel.title) {
+      smallText(context, theme, "left", "ink");
+      context.font = `600 12px ${theme.font}`;
+      context.fillText(panel.title, 2, 9, width - 4);
+      top = 19;
+    }
+    const used = panel.title ? context.measureText(panel.title).width + 10 : 2;
+    smallText(context, theme);
+    const notes = panel.layers.find((layer) => layer.kind === "note");
+    const note = notes?.texts[marksAt(notes, step).at(-1)] ?? (this.picks ? panel.pick : "");
+    if (note && panel.title && used + context.measureText(note).width < width - (this.toolsWidth ?? 0)) context.fillText(note, used, 9.5);
+    else {
+      for (const line of wrapText(context, note, width - 4).slice(0, 3)) {
+        context.fillText(line, 2, top + 6);
+        top += LINE_HEIGHT - 1;
+      }
+      top += note ? 2 : 0;
+    }
+    const left = panel.axes !== "both" ? 2 : panel.y_names.length ? 60 : panel.equal ? 30 : 40;
+    const bottom = height - (panel.axes === "scale" ? 2 : 17) - LINE_HEIGHT * this.legendRows(context, panel, width);
+    return { left, right: Math.floor(width - 3), top, bottom: Math.floor(Math.max(bottom, top + 8)) };
+  }
+
+  /** Room for the legend. It is the same at every step, so that the plot never jumps. */
+  legendRows(context, panel, width) {
+    if (panel.layers.some((layer) => layer.kind === "cells" && !layer.numbers[9])) return 1;
+    const key = `${panel.id} ${width}`;
+    if (panel.legend && !this.cache.has(key)) {
+      const labelled = panel.layers.filter((layer) => layer.style.label);
+      const steps = labelled.flatMap(({ starts }) => [0, starts.length >> 1, starts.length - 1].map((i) => starts[i]));
+      const rows = [...new Set(steps)].map((step) => {
+        const labels = labelled.filter((layer) => layer.style.ghost || marksAt(layer, step).length).map((layer) => layer.style.label);
+        return (legendPlaces(context, [...new Set(labels)], width - 4).at(-1)?.[1] ?? -1) + 1;
+      });
+      this.cache.set(key, Math.max(0, ...rows));
+    }
+    return this.cache.get(key) ?? 0;
+  }
+
+  /** The outline of the close-up, and the handle while it is dragged. */
+  paintPointers({ context, frame, theme }, inset) {
+    Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1, globalAlpha: 0.55 }).setLineDash([3, 2]);
+    if (inset) {
+      const [x0, x1, y0, y1] = inset.bounds;
+      const [x, y] = [frame.X((x0 + x1) / 2), frame.Y(0, (y0 + y1) / 2)];
+      const [w, h] = [x1 - x0, y1 - y0].map((length) => Math.max(length * frame.xScale, 22));
+      if (inFrame(frame, x, y) && w < frame.width) context.strokeRect(x - w / 2, y - h / 2, w, h);
+    }
+    if (this.dragged) {
+      Object.assign(context, { lineWidth: 2, globalAlpha: 1 }).setLineDash([]);
+      context.strokeRect(this.dragged[0] - 5, this.dragged[1] - 5, 10, 10);
+    }
+  }
+}

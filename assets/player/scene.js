@@ -1,0 +1,81 @@
+// The scene as Python packs it (views/scene), and the marks that show at a step.
+
+/**
+ * @typedef {{colour: string, label: string, width: number, dash: string, shape: string, size: number,
+ *   hollow: boolean, fill: number, alpha: number, z: number, pin: boolean, ghost: boolean,
+ *   levels: number[] | null, relief: boolean, key: string}} Style
+ * @typedef {{kind: string, style: Style, starts: Int32Array, ends: Int32Array, offsets: Int32Array,
+ *   numbers: Float64Array, grids: Float32Array, texts: Record<number, string>}} Layer
+ * @typedef {[number, number, number, number]} Bounds left, right, bottom, top
+ * @typedef {{id: string, title: string, slot: string, x_label: string, y_label: string, x_log: boolean,
+ *   y_log: boolean, equal: boolean, axes: string, whole_x: boolean, y_names: string[], source: string, pick: string,
+ *   handle: number[] | null, legend: boolean, layers: Layer[], views: Float64Array}} Panel
+ * @typedef {{label: string, colour: string, shape: string, jump: string, key: string}} Tone
+ * @typedef {[number, number, number, string, string[], number]} Question gate, picture, reveal, prompt, choices, answer
+ * @typedef {[string, string, string, string, boolean]} Check formula, left, relation, right, passed
+ * @typedef {{title: string, headline: string, message: string, success: boolean | null, world: string, unit: string,
+ *   pseudocode: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
+ *   texts: string[], checks: Record<number, Check>, lines: Int32Array, groups: Int32Array,
+ *   stepTones: Int32Array}} Scene
+ */
+
+const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label", "note"];
+
+/** @param {string} text base 64 */
+function bytesOf(text) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+/** @param {string} packed @returns {Promise<Scene>} */
+export async function unpackScene(packed) {
+  const stream = new Response(bytesOf(packed)).body.pipeThrough(new DecompressionStream("deflate"));
+  const scene = await new Response(stream).json();
+  const decode = (owner, Type, ...names) => {
+    for (const name of names) owner[name] = new Type(bytesOf(owner[name]).buffer);
+  };
+  decode(scene, Int32Array, "lines", "groups", "stepTones");
+  for (const panel of scene.panels) {
+    decode(panel, Float64Array, "views");
+    for (const layer of panel.layers) {
+      decode(layer, Int32Array, "starts", "ends", "offsets");
+      decode(layer, Float64Array, "numbers");
+      decode(layer, Float32Array, "grids");
+    }
+  }
+  const order = (layer) => layer.style.z * 100 + PAINT_ORDER.indexOf(layer.kind);
+  for (const panel of scene.panels) {
+    const shared = scene.panels.find((other) => other.id === panel.source)?.layers ?? [];
+    panel.layers = [...shared.filter((layer) => layer.kind !== "note"), ...panel.layers];
+    panel.layers.sort((a, b) => order(a) - order(b));
+  }
+  return scene;
+}
+
+/** The indices of a layer's marks that show at a step. @param {Layer} layer @param {number} step */
+export function marksAt(layer, step) {
+  const { starts, ends } = layer;
+  const found = [];
+  for (let i = 0; i < starts.length; i++) if (starts[i] <= step && step < ends[i]) found.push(i);
+  return found;
+}
+
+/** The first index at which `reached` holds, given that it holds from there on; `count` if it never does. */
+export function firstIndex(count, reached) {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (reached(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** A panel's window at a step, and the step that set it. Before its first view, that one stands in. */
+export function viewAt({ views }, step) {
+  const row = 5 * Math.max(0, firstIndex(views.length / 5, (i) => views[5 * i] > step) - 1);
+  return { since: views[row], bounds: /** @type {Bounds} */ (Array.from(views.subarray(row + 1, row + 5))) };
+}

@@ -1,0 +1,126 @@
+"""Starting the app, and using a player as a person does."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from types import SimpleNamespace
+
+import psutil
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(*arguments, command=(sys.executable, "-m", "stepscope"), env=None):
+    """A fresh server, started outside the checkout. Its output must hold no traceback."""
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(
+            [*command, "--port", str(port), "--no-browser", *arguments],
+            cwd=folder,
+            stdout=log,
+            stderr=log,
+            env=os.environ | (env or {}),
+        )
+        try:
+            wait_for_port(port, process)
+            yield SimpleNamespace(url=f"http://127.0.0.1:{port}", process=process)
+        finally:
+            stop(process)
+            log.seek(0)
+            output = log.read()
+            print(output)
+        assert "Traceback" not in output
+
+
+def wait_for_port(port, process):
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline and process.poll() is None:
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+            return
+        time.sleep(0.02)
+    raise RuntimeError("The server did not start.")
+
+
+def stop(process):
+    """End a process that we started, and its children."""
+    with suppress(psutil.NoSuchProcess):
+        for each in [*psutil.Process(process.pid).children(recursive=True), process]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+    process.wait()
+
+
+class Driver:
+    def __init__(self, page, nth=0):
+        self.page = page
+        self.root = page.locator(".stepscope-player[data-steps]").nth(nth)
+        self.root.wait_for()
+
+    @property
+    def step(self):
+        return int(self.root.get_attribute("data-step"))
+
+    @property
+    def steps(self):
+        return int(self.root.get_attribute("data-steps"))
+
+    @property
+    def sentence(self):
+        return self.root.locator(".ss-sentence").inner_text()
+
+    @property
+    def line(self):
+        """The lit line of the pseudocode."""
+        return self.root.locator(".ss-code [aria-current]").inner_text()
+
+    def press(self, *keys):
+        self.root.focus()
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def go(self, step):
+        self.root.evaluate("(root, step) => root.player.setStep(step)", step)
+
+    def panels(self):
+        """The ids of the panels on show."""
+        return self.root.evaluate(
+            "root => [...root.player.stage.plots.values()].map(p => p.panelAt(root.player.step).id)"
+        )
+
+    def frame(self, slot="main"):
+        """Where a plot stands on its canvas, and its `bounds`."""
+        return self.root.evaluate("(root, slot) => ({...root.player.stage.plots.get(slot).frame})", slot)
+
+    def place(self, x, y, slot="main"):
+        """Where a point of a plot is in the window."""
+        box = self.root.locator(f".ss-{slot} canvas").bounding_box()
+        px, py = self.root.evaluate(
+            "(root, [slot, x, y]) => { const f = root.player.stage.plots.get(slot).frame; return [f.X(x), f.Y(x, y)] }",
+            [slot, x, y],
+        )
+        return box["x"] + px, box["y"] + py
+
+    def pixels(self, colour, slot="main"):
+        """The places on a plot's canvas, legend aside, that have one of the theme's colours."""
+        return self.root.evaluate(
+            """(root, [colour, slot]) => {
+              const {canvas, frame} = root.player.stage.plots.get(slot);
+              const wanted = root.player.theme[colour].match(/\\w\\w/g).map(hex => parseInt(hex, 16));
+              const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, frame.bottom);
+              const found = [];
+              for (let i = 0; i < data.length; i += 4)
+                if (data[i + 3] > 200 && wanted.every((c, j) => Math.abs(c - data[i + j]) < 30))
+                  found.push([(i / 4) % canvas.width + 0.5, Math.floor(i / 4 / canvas.width) + 0.5]);
+              return found;
+            }""",
+            [colour, slot],
+        )

@@ -1,0 +1,40 @@
+"""Numbers as a reader wants them."""
+
+import math
+
+from ..problems.vectors import Vector
+
+_SUPER = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUB = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def num(value: float, digits: int = 3) -> str:
+    """0.0412, −24.2, 1840 or 3.1×10⁻⁷."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    if 1e-3 <= abs(value) < 1e5:
+        return f"{value:.{max(digits, len(str(round(abs(value)))))}g}".replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+    power = "10" + str(int(exponent)).translate(_SUPER)
+    return power if mantissa == "1" else f"{mantissa.replace('-', '−')}×{power}"
+
+
+def apart(a: float, b: float, digits: int = 3) -> tuple[str, str]:
+    """Two numbers, with enough digits to show that they differ."""
+    while (texts := (num(a, digits), num(b, digits)))[0] == texts[1] and abs(a - b) > 0 and digits < 17:
+        digits += 1
+    return texts
+
+
+def coordinates(x: Vector, digits: int = 4) -> str:
+    """A point, cut short after three components."""
+    if x.size == 1:
+        return num(float(x[0]), digits)
+    return "(" + ", ".join([num(value, digits) for value in x[:3].tolist()] + ["…"] * (x.size > 3)) + ")"
+
+
+def indexed(symbol: str, index: int) -> str:
+    return symbol + str(index).translate(_SUB)

@@ -1,0 +1,135 @@
+"""The filter's entries, and the region that they refuse."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...problems.vectors import Matrix, Vector, norm
+from ...solvers.events import FilterChange, Test
+from ...solvers.parts.filter import Margins
+from ...solvers.recording import Recording
+from ..numbers import indexed
+from ..scene import Scene, Style, styles
+from ..scene.fitting import padded
+
+_FAN = np.sinh(np.linspace(-4.3, 4.3, 21)) / 2
+"""Decades between the two components, on rays that are dense near a corner."""
+_DECIDING = Style("violet", "deciding entry", shape="diamond", size=5, z=2)
+_LEAVING = Style("muted", "leaves", shape="cross", size=4, z=2)
+_CANDIDATE = styles.TRIAL._replace(label="candidate")
+
+
+class FilterPicture:
+    def __init__(self, scene: Scene, run: Recording, axes: tuple[int, int] | None) -> None:
+        self._scene, self._n = scene, run.n
+        changes = [event for event in run.events if type(event) is FilterChange and event.vector.size]
+        self._pair = [axis - 1 for axis in axes] if axes and run.n > 2 else _telling_pair(run)
+        symbol = "F" if run.kind == "system" else "g"
+        x_label, y_label = (f"|{indexed(symbol, j + 1)}|" for j in self._pair)
+        title = "Filter" if run.n <= 2 else "Filter, projected on two components"
+        self.panel = scene.panel("filter", title, x_label=x_label, y_label=y_label, x_log=True, y_log=True)
+        self._places = {event.entry: self._place(event.vector) for event in changes}
+        self._borders: dict[int, Matrix] = {}
+        if changes and "filter_entry_margin" in run.options:
+            sizes = np.array([norm(event.vector) for event in changes])
+            borders = refused_borders(np.array([*self._places.values()]), sizes, Margins.of(run.options, run.n))
+            self._borders = dict(zip(self._places, borders, strict=True))
+        if changes:
+            self.panel.note("It is still empty.", "empty filter")
+        self._held: set[int] = set()
+        self._window = (1.0, 0.0)
+
+    def _place(self, vector: Vector) -> Vector:
+        return np.maximum(np.abs(vector[self._pair]), 1e-200)
+
+    def _look_at(self, place: Vector) -> None:
+        """Keep the entries and this point in view, but no more than eight decades above the point."""
+        if not np.isfinite(place).all():
+            return
+        top = float(place.max())
+        low, high = max(float(place.min()), top * 1e-4), top
+        if not (self._window[0] * 2 < low and high * 2 < self._window[1] < high * 1e9):
+            held = np.concatenate([place, *(self._places[entry] for entry in self._held if entry in self._places)])
+            self._window = padded(
+                np.append(np.clip(held, low / 100, high * 1e6), [low / 30, high * 10]), log=True, margin=0.04
+            )
+            self.panel.view(*self._window, *self._window)
+
+    def test(self, event: Test) -> None:
+        candidate = event.array("candidate")
+        if not candidate.size:
+            return
+        self._scene.end("candidate")
+        place = self._place(candidate)
+        self._look_at(place)
+        self.panel.point(place[0], place[1], _CANDIDATE, "candidate")
+        if (entry := int(event.number("entry", 0))) in self._places:
+            x, y = self._places[entry]
+            self.panel.point(x, y, _DECIDING, "candidate", f"#{entry}")
+
+    def verdict(self, test: Test) -> None:
+        """Where the picture is a projection, list what decided."""
+        if self._n <= 2 or "entry" not in test.facts:
+            return
+        pairs = list(zip(test.array("entries").tolist(), test.array("components").tolist(), strict=False))
+        if not test.passed:
+            self.panel.note(f"Entry #{test.facts['entry']} blocks it in all {self._n:,} components.", "candidate")
+        elif pairs:
+            by_component: dict[int, list[str]] = {}
+            for entry, component in sorted(pairs):
+                by_component.setdefault(int(component), []).append(f"#{int(entry)}")
+            passes = [f"{_few(entries)} by component {j + 1}" for j, entries in by_component.items()]
+            self.panel.note(f"Passes {_few(passes, '; ')}.", "candidate")
+
+    def change(self, event: FilterChange) -> None:
+        self._scene.end("empty filter")
+        for entry in event.removed:
+            self._held.discard(entry)
+            self._scene.end(f"entry {entry}")
+            if entry in self._places:
+                x, y = self._places[entry]
+                self.panel.point(x, y, _LEAVING)
+        if event.entry not in self._places:
+            return
+        self._held.add(event.entry)
+        place, scope = self._places[event.entry], f"entry {event.entry}"
+        self._look_at(place)
+        self.panel.point(place[0], place[1], styles.FILTER_ENTRY._replace(label="entry", pin=True, size=4), scope)
+        if event.entry in self._borders:
+            label = "refused" if self._n <= 2 else "these two cannot pass"
+            self.panel.region(self._borders[event.entry], styles.REFUSED._replace(label=label), scope)
+
+
+def _few(items: list[str], joint: str = ", ") -> str:
+    return joint.join(items[:4]) + (f" and {len(items) - 4} more" if len(items) > 4 else "")
+
+
+def _telling_pair(run: Recording) -> list[int]:
+    """The two components that most often decide a test."""
+    if run.n <= 2:
+        return [0, run.n - 1]
+    votes = Counter(int(e.number("component")) for e in run.events if type(e) is Test and "component" in e.facts)
+    return sorted(list(dict.fromkeys([*(j for j, _ in votes.most_common(2)), 0, 1]))[:2])
+
+
+def refused_borders(entries: Matrix, sizes: Vector, margins: Margins) -> Matrix:
+    """For each entry (two components, and its whole norm), a polygon around the points that it refuses.
+
+    Along a ray from the origin both of a candidate's levels only grow, so bisection finds where both pass the bars.
+    """
+    theta1, theta2, norm_power, power = margins
+    bars = (entries**power + theta1 * sizes[:, None] ** norm_power)[:, None, :]
+    corner = np.log10(bars[..., 0] / bars[..., 1]) / power
+    tilt = np.clip(np.sort(np.concatenate([corner + _FAN, np.zeros_like(corner) + _FAN[5:-5]], axis=1)), -40, 40)
+    rays = np.stack([10 ** np.minimum(tilt, 0), 10 ** np.minimum(-tilt, 0)], axis=-1)
+    lengths = np.linalg.norm(rays, axis=-1, keepdims=True)
+    low, high = np.full_like(lengths, -250.0), np.full_like(lengths, 250.0)
+    with np.errstate(all="ignore"):
+        for _ in range(22):
+            middle = (low + high) / 2
+            refused = ((10**middle * rays) ** power + theta2 * (10**middle * lengths) ** norm_power > bars).all(axis=-1)
+            low, high = np.where(refused[..., None], low, middle), np.where(refused[..., None], middle, high)
+    border = 10**high * rays
+    far = np.full((len(entries), 3, 2), 1e290)
+    far[:, 0, 1], far[:, 2, 0] = border[:, -1, 1], border[:, 0, 0]
+    return np.concatenate([border, far], axis=1)

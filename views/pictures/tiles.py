@@ -1,0 +1,86 @@
+"""Where to sample a function so that its contours are true in the whole map and in every close-up."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...problems.about import Window
+from ...problems.vectors import EPSILON, Matrix
+from .plane import Plane
+from .sampling import Function, Sampler, Samples
+
+_WIDEST = 1.8
+"""The tiles cover a panel up to this many times as wide as it is high."""
+_MOST_SAMPLES = 160_000
+Tile = tuple[Window, int]
+"""A window, and the samples along each side."""
+
+
+def square(x: float, y: float, half: float) -> Window:
+    return x - half, x + half, y - half, y + half
+
+
+def plan(window: Window, closeups: Sequence[Window], affordable: int) -> list[Tile]:
+    """The map's own tile, wider ones for zooming out, and nested ones along the close-ups."""
+    affordable = min(affordable, _MOST_SAMPLES)
+    left, right, bottom, top = window
+    x, y = (left + right) / 2, (bottom + top) / 2
+    half = max(1.4 * (right - left), _WIDEST * (top - bottom)) / 2
+    side = int(min(141, max(13, math.sqrt(affordable / 2.5))))
+    tiles = [(square(x, y, half * zoom), side * 2 // parts) for zoom, parts in ((1, 2), (4, 4), (16, 5))]
+    room = affordable - sum(side**2 for _, side in tiles)
+    for span, side in ((3, 33), (3, 21), (4, 13), (12, 13), (40, 13), (200, 13), (2000, 9)):
+        nested = _nested(closeups, tiles[0], span, side, room // side**2)
+        if nested is not None:
+            return tiles + nested
+    return tiles
+
+
+def _nested(closeups: Sequence[Window], base: Tile, span: float, side: int, most: int) -> list[Tile] | None:
+    """Tiles `span` times the size of the close-ups that they serve; None if that takes more than `most`."""
+    made: list[Tile] = []
+    for left, right, bottom, top in closeups:
+        x, y, half = (left + right) / 2, (bottom + top) / 2, (right - left) / 2
+        reach, finest = _WIDEST * half, 4 * span * half / side
+        if not any(
+            w[0] <= x - reach
+            and x + reach <= w[1]
+            and w[2] <= y - reach
+            and y + reach <= w[3]
+            and (w[1] - w[0]) / s <= finest
+            for w, s in (base, *made[-6:])
+        ):
+            if len(made) >= most:
+                return None
+            made.append((square(x, y, span * half), side))
+    return made
+
+
+def lattice(window: Window, side: int) -> Matrix:
+    """Rows of (u, v), along the bottom first."""
+    steps = np.arange(side) / (side - 1)
+    points = np.empty((side, side, 2))
+    points[..., 0] = window[0] + steps * (window[1] - window[0])
+    points[..., 1] = (window[2] + steps * (window[3] - window[2]))[:, None]
+    return points.reshape(-1, 2)
+
+
+def sample(sampler: Sampler, function: Function, plane: Plane, tiles: Sequence[Tile]) -> Samples:
+    offsets = np.concatenate([lattice(*tile) for tile in tiles])
+    return {
+        "windows": np.array([window for window, _ in tiles]),
+        "sides": np.array([float(side) for _, side in tiles]),
+        "values": sampler.at(function, plane.origin, plane.basis, offsets),
+    }
+
+
+def unpack(samples: Samples) -> Iterator[tuple[Window, Matrix]]:
+    """Each tile's window and grid. A tile of mere rounding noise is left out, and a coarser one stands in for it."""
+    start = 0
+    for (left, right, bottom, top), side in zip(samples.get("windows", ()), samples.get("sides", ()), strict=True):
+        values = samples["values"][start : start + int(side) ** 2]
+        finite = values[np.isfinite(values)]
+        if finite.size and (not start or np.ptp(finite) > 1e5 * EPSILON * np.abs(finite).max()):
+            yield (left, right, bottom, top), values.reshape(int(side), -1)
+        start += values.size

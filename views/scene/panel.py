@@ -1,0 +1,205 @@
+"""A panel and its marks. A mark shows from the step at which it is made until its scope ends."""
+
+import math
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...problems.about import Window
+from ...problems.vectors import Matrix
+from .styles import Style
+
+Slot = Literal["main", "closeup", "detail", "gauge", "below"]
+"""Where a panel stands. Of several in one slot (but "below"), the one whose view was set last shows."""
+FOREVER = 2**31 - 1
+_PLAIN = Style()
+
+
+def encoded(numbers: ArrayLike, dtype: str = "<f8") -> str:
+    return b64encode(np.asarray(numbers, dtype=dtype).tobytes()).decode()
+
+
+class Clock:
+    """The step being built, and the marks that wait for each scope to end. The scope "end" never does."""
+
+    def __init__(self) -> None:
+        self.step = -1
+        self.waiting: dict[str, list[tuple[list[int], int]]] = {}
+
+    def end(self, scope: str) -> None:
+        """The marks of this scope show no more, from the current step on."""
+        for ends, index in self.waiting.pop(scope, ()):
+            ends[index] = self.step
+
+
+@dataclass
+class Layer:
+    """All marks of one kind and style. Mark i has the numbers from `offsets[i]` to `offsets[i + 1]`."""
+
+    starts: list[int] = field(default_factory=list)
+    ends: list[int] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=lambda: [0])
+    numbers: list[float] = field(default_factory=list)
+    texts: dict[int, str] = field(default_factory=dict)
+    grids: list[bytes] = field(default_factory=list)
+    grid_size: int = 0
+
+    def marks(self) -> Iterator[tuple[int, int, list[float]]]:
+        for i, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
+            yield start, end, self.numbers[self.offsets[i] : self.offsets[i + 1]]
+
+
+@dataclass
+class Panel:
+    """`until` is "step" (this step alone), "end", or the name of a scope that `Scene.end` will close."""
+
+    id: str
+    title: str
+    clock: Clock
+    slot: Slot = "below"
+    x_label: str = ""
+    y_label: str = ""
+    x_log: bool = False
+    y_log: bool = False
+    equal: bool = False
+    """One unit is as long on both axes, and the user can zoom and pan."""
+    axes: Literal["both", "x", "scale"] = "both"
+    """Ticks on both axes, on x alone, or only a scale bar."""
+    whole_x: bool = False
+    """Ticks on x stand at whole numbers."""
+    y_names: Sequence[str] = ()
+    """Names for y = 0, 1, 2 …, in place of numbers."""
+    source: str = ""
+    """The id of a panel whose marks this one shows too."""
+    pick: str = ""
+    """If set, a click is sent to the host, and this says what it does."""
+    handle: Sequence[float] | None = None
+    """A point that can be dragged, which counts as a click where it is dropped."""
+    movable: bool = False
+    """The host can centre the panel on another step."""
+    legend: bool = True
+    page: int = 0
+    """A chart with no view of its own fits its marks: all at once, or this many units of x at a time."""
+    layers: dict[tuple[str, Style], Layer] = field(default_factory=dict)
+    views: list[tuple[int, Window]] = field(default_factory=list)
+
+    def view(self, left: float, right: float, bottom: float, top: float) -> None:
+        """Show this window from now on."""
+        if math.isfinite(right - left) and math.isfinite(top - bottom) and left < right and bottom < top:
+            self.views.append((self.clock.step, (left, right, bottom, top)))
+
+    def point(self, x: float, y: float, style: Style, until: str = "step", text: str = "") -> None:
+        self.add("point", style, (x, y), until, text)
+
+    def label(self, x: float, y: float, text: str, style: Style = _PLAIN, until: str = "step") -> None:
+        self.add("label", style, (x, y), until, text)
+
+    def arrow(
+        self, tail: Sequence[float], head: Sequence[float], style: Style, until: str = "step", text: str = ""
+    ) -> None:
+        self.add("arrow", style, (*tail, *head), until, text)
+
+    def circle(self, x: float, y: float, radius: float, style: Style, until: str = "step") -> None:
+        self.add("circle", style, (x, y, radius), until)
+
+    def line(self, points: ArrayLike, style: Style, until: str = "step", text: str = "") -> None:
+        """Through rows of (x, y). A NaN breaks it."""
+        self.add("line", style, np.ravel(points).tolist(), until, text)
+
+    def region(self, points: ArrayLike, style: Style, until: str = "step") -> None:
+        """A polygon. Regions of one style are filled as their union."""
+        self.add("region", style, np.ravel(points).tolist(), until)
+
+    def box(self, window: Window, style: Style, until: str = "step", text: str = "") -> None:
+        """Left, right, bottom, top; any may be infinite."""
+        self.add("box", style, window, until, text)
+
+    def level(self, y: float, style: Style, until: str = "step", text: str = "") -> None:
+        self.box((-math.inf, math.inf, y, y), style, until, text)
+
+    def upright(self, x: float, style: Style, until: str = "step", text: str = "") -> None:
+        self.box((x, x, -math.inf, math.inf), style, until, text)
+
+    def series(self, x: float, y: float, style: Style) -> None:
+        """Extend the line of this style, which grows as the steps go by."""
+        self.add("series", style, (x, y), "end")
+
+    def note(self, text: str, until: str = "step") -> None:
+        """A line of text under the title. The latest one shows."""
+        self.add("note", _PLAIN, (), until, text)
+
+    def grid(
+        self,
+        window: Window,
+        values: Matrix,
+        style: Style,
+        until: str = "step",
+        shade: tuple[float, float] = (math.nan, math.nan),
+        clip: float = math.nan,
+    ) -> None:
+        """A field, from samples whose first row is at the bottom. The player interpolates them by cubics, so 3 by 3
+        hold a quadratic exactly. Of the fields of one style that show, it draws the finest that covers the view.
+
+        Values within `shade` are filled. `clip` is the radius of a circle about the middle, outside which it is cut.
+        """
+        self._grid("field", window, values, style, until, (*shade, clip))
+
+    def cells(
+        self, window: Window, values: Matrix, key: str = "", categories: bool = False, until: str = "end"
+    ) -> None:
+        """A heat map whose first row is at the bottom. `categories` colours 0, 1, 2 … as the series colours."""
+        self._grid("cells", window, values, Style(z=-9, key=key), until, (float(categories),))
+
+    def _grid(
+        self, kind: str, window: Window, values: Matrix, style: Style, until: str, extra: tuple[float, ...]
+    ) -> None:
+        finite = values[np.isfinite(values)]
+        if not finite.size:
+            return
+        # Single precision is enough once the part that all samples share is taken out.
+        base = float(finite.min()) if style.levels is None else 0.0
+        with np.errstate(all="ignore"):
+            scale = min(float(np.abs(finite - base).max()), 1e30 * float(np.median(np.abs(finite - base))) or math.inf)
+            scale = scale if 0 < scale < math.inf else 1.0
+            packed = np.where(np.isfinite(values), np.clip((values - base) / scale, -1e30, 1e30), math.nan)
+        layer = self._layer(kind, style)
+        self.add(kind, style, (*window, *values.shape, base, scale, layer.grid_size, *extra), until)
+        layer.grids.append(packed.astype("<f4").tobytes())
+        layer.grid_size += values.size
+
+    def _layer(self, kind: str, style: Style) -> Layer:
+        return self.layers.get((kind, style)) or self.layers.setdefault((kind, style), Layer())
+
+    def add(self, kind: str, style: Style, numbers: Sequence[float], until: str, text: str = "") -> None:
+        layer, clock = self._layer(kind, style), self.clock
+        index = len(layer.starts)
+        layer.starts.append(clock.step)
+        layer.ends.append(clock.step + 1 if until == "step" else FOREVER)
+        if until not in ("step", "end"):
+            clock.waiting.setdefault(until, []).append((layer.ends, index))
+        layer.numbers.extend(numbers)
+        layer.offsets.append(len(layer.numbers))
+        if text:
+            layer.texts[index] = text
+
+    def as_data(self) -> dict[str, Any]:
+        layers = [
+            {
+                "kind": kind,
+                "style": style._asdict(),
+                "starts": encoded(layer.starts, "<i4"),
+                "ends": encoded(layer.ends, "<i4"),
+                "offsets": encoded(layer.offsets, "<i4"),
+                "numbers": encoded(layer.numbers),
+                "grids": b64encode(b"".join(layer.grids)).decode(),
+                "texts": layer.texts,
+            }
+            for (kind, style), layer in self.layers.items()
+        ]
+        plain = {name: value for name, value in vars(self).items() if name not in ("clock", "layers", "views", "page")}
+        views = sorted(self.views, key=lambda view: view[0])
+        return plain | {"layers": layers, "views": encoded([(step, *window) for step, window in views])}

@@ -1,0 +1,118 @@
+"""The scene as a whole, and its packing for the player."""
+
+import json
+import zlib
+from base64 import b64encode
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .fitting import fit
+from .panel import Clock, Panel, Slot, encoded
+from .styles import Colour, Shape
+
+
+class Tone(NamedTuple):
+    """A kind of step that the timeline marks. `jump` names the button that goes to the next one, if there is one."""
+
+    label: str
+    colour: Colour
+    shape: Shape
+    jump: str = ""
+    key: str = ""
+
+
+TONES = {
+    "accepted": Tone("Accepted", "good", "circle"),
+    "rejected": Tone("Rejected", "bad", "cross", "Next rejection", "x"),
+    "filter": Tone("Accepted by the filter", "violet", "diamond", "Next filter acceptance", "f"),
+    "inner": Tone("Inner step", "teal", "triangle"),
+    "safeguard": Tone("Safeguard", "orange", "square", "Next safeguard", "s"),
+}
+
+
+class Check(NamedTuple):
+    """An inequality in symbols, and in numbers."""
+
+    formula: str
+    left: str
+    relation: str
+    right: str
+    passed: bool
+
+
+class Question(NamedTuple):
+    """Predict mode asks this before it shows step `gate`. It draws `picture` meanwhile, then goes to `reveal`."""
+
+    gate: int
+    picture: int
+    reveal: int
+    prompt: str
+    choices: tuple[str, ...]
+    answer: int
+
+
+@dataclass
+class Scene:
+    """Build it step by step: `advance`, then make that step's marks. Earlier marks show from the start."""
+
+    title: str
+    headline: str = ""
+    message: str = ""
+    success: bool | None = None
+    pseudocode: Mapping[str, str] = field(default_factory=dict)
+    world: str = ""
+    """The user's zoom carries over to a new scene with the same world."""
+    unit: str = "iteration"
+    """What a group of steps is called."""
+    tones: Mapping[str, Tone] = field(default_factory=lambda: TONES)
+    panels: dict[str, Panel] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    table: dict[str, list[str]] = field(default_factory=dict)
+    """Columns of text by heading, with one row for each group."""
+    texts: list[str] = field(default_factory=list)
+    checks: dict[int, Check] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+    groups: list[int] = field(default_factory=list)
+    step_tones: list[str] = field(default_factory=list)
+    clock: Clock = field(default_factory=Clock)
+
+    def panel(self, id: str, title: str = "", slot: Slot = "below", **settings: Any) -> Panel:
+        """The panel with this id, made on first use. A panel that gets no marks is left out."""
+        if id not in self.panels:
+            self.panels[id] = Panel(id, title, self.clock, slot, **settings)
+        return self.panels[id]
+
+    def advance(self, group: int, text: str = "", line: str = "", tone: str = "") -> None:
+        self.clock.step += 1
+        self.groups.append(group)
+        self.texts.append(text)
+        self.lines.append(line)
+        self.step_tones.append(tone)
+
+    def end(self, *scopes: str) -> None:
+        for scope in scopes:
+            self.clock.end(scope)
+
+    def pack(self) -> str:
+        """Compressed JSON in base 64, which is safe inside any page."""
+        shown = [panel for panel in self.panels.values() if panel.layers or panel.source]
+        for panel in shown:
+            if not panel.views:
+                fit(panel)
+        lines, tones = ({key: i for i, key in enumerate(keys)} for keys in (self.pseudocode, self.tones))
+        data = {name: getattr(self, name) for name in ("title", "headline", "message", "success", "world", "unit")}
+        data |= {
+            "pseudocode": list(self.pseudocode.values()),
+            "tones": [tone._asdict() for tone in self.tones.values()],
+            "panels": [panel.as_data() for panel in shown],
+            "questions": sorted(self.questions),
+            "table": list(self.table.items()),
+            "texts": self.texts,
+            "checks": self.checks,
+            "lines": encoded([lines.get(line, -1) for line in self.lines], "<i4"),
+            "groups": encoded(self.groups, "<i4"),
+            "stepTones": encoded([tones.get(tone, -1) for tone in self.step_tones], "<i4"),
+        }
+        text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+        return b64encode(zlib.compress(text.encode(errors="replace"), 1)).decode()
