@@ -1,0 +1,207 @@
+"""Equations: the zero curves, two trials on one line through x, and which test decided between them."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ...problems.vectors import Matrix, Vector
+from ...solvers import events as ev
+from ...solvers.events import Reason
+from ...solvers.parts.arithmetic import slack_sequence
+from ..numbers import apart, coordinates, indexed, num
+from ..scene import Style, styles
+from ..story import Story, Tried
+
+_ZEROS = (
+    Style("teal", "F₁ = 0", width=2, levels=(0.0,), z=-4),
+    Style("orange", "F₂ = 0", width=2, levels=(0.0,), z=-4),
+)
+_BAR = Style("good", "accept below", width=1.6, dash="dash")
+_NAME = Style("ink", size=0, z=6, pin=True)
+_HERE = styles.CURRENT._replace(label="", size=4)
+_AIM = Style("blue", size=3.5, hollow=True, z=2)
+_SIGMA = Style("blue", size=2, ghost=True)
+_NEGATIVE = Style("orange", "σ < 0", shape="triangle", size=4, z=2)
+_TESTS = {"test-minus": "decrease x₋", "test-plus": "decrease x₊", "minus": "filter x₋", "plus": "filter x₊"}
+"""The tests by their pseudocode lines, from the last that is made to the first."""
+
+
+def _name(trial: ev.Trial) -> str:
+    return "x₊" if trial.line == "plus" else "x₋"
+
+
+class EquationsStory(Story):
+    _lengths = (1.0, 1.0)
+    """t₊ and t₋."""
+
+    @property
+    def _filtered(self) -> bool:
+        return "filter_capacity" in self.options
+
+    @property
+    def _bar(self) -> str:
+        return "R + η" if self.run.method.id == "dfsane" else "R"
+
+    def draw_background(self) -> None:
+        super().draw_background()
+        self.values.title = "Merit f = ½‖F‖² and the reference"
+        self.slices.panel.title = "Merit f along the line"
+        for j, style in enumerate(_ZEROS[: self.n] if self.n <= 2 else ()):
+            look = style._replace(label="F = 0") if self.n == 1 else style
+            self.map.terrain(f"F{j}", partial(self._component, j), look)
+
+    def _component(self, j: int, points: Matrix) -> Vector:
+        return self.sampler.residuals(points)[:, j]
+
+    def _direction(self) -> Vector:
+        assert self.model and self.iterate and self.iterate.g is not None
+        return -self.model.number("sigma") * self.iterate.g
+
+    def draw_model(self, event: ev.Model) -> None:
+        sigma, sizes = event.number("sigma"), self.chart("sigmas", "Size of σ", log=True)
+        sizes.series(self.k, abs(sigma), _SIGMA)
+        if sigma < 0:
+            sizes.point(self.k, -sigma, _NEGATIVE, "end")
+        if self._bar != "R":
+            self.values.series(self.k, event.number("level"), styles.RELAXED._replace(label=self._bar))
+        self._lengths = (1.0, 1.0)
+        self._aim()
+
+    def _aim(self) -> None:
+        """The line through x with the two places to be tried, on the map and as a slice."""
+        assert self.model
+        model, d, (plus, minus) = self.model, self._direction(), self._lengths
+        x, reach = model.centre, max(plus, minus)
+        self.scene.end("aim")
+        self.expire("aim")
+        if x.size and d.size:
+            self.map.line([x - 1.2 * reach * d, x + 1.2 * reach * d], styles.DIRECTION, "aim")
+            self.map.point(x + plus * d, _AIM, "step", "x₊")
+            self.map.point(x - minus * d, _AIM, "step", "x₋")
+            self.map.focus(x, reach * abs(model.number("sigma")) * math.sqrt(2 * model.f))
+        level, t = model.number("level"), np.linspace(-1.25 * reach, 1.25 * reach, 9)
+        self.slices.begin(x, d, (t[0], t[-1]), [model.f], [level], "at x + td, against t")
+        self.slices.curve(t, level - self.option("sufficient_decrease") * t**2 * model.f, _BAR)
+        panel = self.slices.panel
+        if panel.views and level > panel.views[-1][1][3]:
+            panel.level(level, _BAR._replace(pin=True, label=""), "slice", f"bar at {num(level)}")
+        panel.point(0, model.f, _HERE, "slice", "x")
+
+    def place(self, tried: Tried) -> float:
+        return tried.event.t or 0.0
+
+    def draw_slice(self, tried: Tried) -> None:
+        trial, panel = tried.event, self.slices.panel
+        panel.point(self.place(tried), trial.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
+        panel.point(self.place(tried), trial.f, _NAME, "slice", _name(trial))
+        self.map.point(trial.x, _NAME, "aim", _name(trial))
+
+    def draw_test(self, event: ev.Test) -> None:
+        super().draw_test(event)
+        if event.trial == -2 and (tried := self.tried(event)):  # back to x₊, after x₋ has been tried
+            self.scene.end("trial")
+            self.map.arrow(tried.origin, tried.event.x, styles.STEP)
+        elif self._filtered and event.line == "test-minus" and (tried := self.tried(event)):
+            self.map.arrow(tried.origin, tried.event.x, styles.STEP)
+
+    def draw_verdict(self, event: ev.Verdict) -> None:
+        super().draw_verdict(event)
+        if event.accepted:
+            lines = list(_TESTS)[: 4 if self._filtered else 2]
+            chart = self.chart("deciders", "Which test took the step")
+            chart.y_names = [_TESTS[line] for line in lines]
+            if not chart.layers:
+                chart.line([(self.k, -0.4), (self.k, len(lines) - 0.6)], Style(width=0))  # only to fit the view
+            style = styles.FILTERED if event.reason == Reason.FILTER else styles.ACCEPTED
+            chart.point(self.k, lines.index(event.line), style._replace(label="", size=3.5, pin=False), "end")
+
+    def draw_parameter_change(self, event: ev.ParameterChange) -> None:
+        if event.name == "t":
+            self._lengths = (event.new, event.number("minus"))
+            self.scene.end("trial")
+            self._aim()
+
+    def row(self, event: ev.Iteration) -> dict[str, str]:
+        model = self.ahead(ev.Model)
+        return super().row(event) | {"σ": num(model.number("sigma")) if model else ""}
+
+    def say_start(self, event: ev.Start) -> str:
+        of_objective = getattr(self.run.problem, "objective", None) is not None
+        goal = "F is the function's gradient, and the goal is F(x) = 0" if of_objective else "The goal is F(x) = 0"
+        where = f", where the curves {indexed('F', 1)} = 0 and {indexed('F', 2)} = 0 meet" if self.n == 2 else ""
+        return (
+            f"{goal}{where}. The merit f = ½‖F‖² measures how far off a point is. The start is {coordinates(event.x)}."
+        )
+
+    def say_reference(self, event: ev.Reference) -> str:
+        text = super().say_reference(event)
+        model = self.ahead(ev.Model)
+        if self._bar != "R" and model:
+            text += f" A slack η = {num(slack_sequence(self.k))} is allowed on top."
+        return text
+
+    def say_model(self, event: ev.Model) -> str:
+        return (
+            f"The direction is d = −σF, with the step size σ = {num(event.number('sigma'))}. Without a Jacobian, "
+            "nothing says which way is downhill, so there is a candidate on each side: x₊ and x₋."
+        )
+
+    def say_trial(self, event: ev.Trial) -> str:
+        t = abs(event.t or 0.0)
+        step = "d" if t == 1 else f"{num(t)}·d"
+        where = f"Try x₊ = x + {step}" if event.line == "plus" else f"Try the other side, x₋ = x − {step}"
+        return f"{where}: {self.value_at(self.trials[-1])}"
+
+    def say_test(self, event: ev.Test) -> str:
+        tried = self.tried(event)
+        if tried is None:
+            return super().say_test(event)
+        name = _name(tried.event)
+        if event.name != "enough decrease":
+            return (
+                f"{name} is offered to the filter. {super().say_test(event)}"
+                if event.name == "filter"
+                else (
+                    f"At {name}, f is above the filter's ceiling, so the filter does not look at it."
+                    if event.name == "filter ceiling"
+                    else super().say_test(event)
+                )
+            )
+        lead = "The filter took neither trial, so their merits decide. " if event.trial == -2 else ""
+        return (
+            f"{lead}At {name}, f is {'under' if event.passed else 'over'} the bar, which lies just below {self._bar}."
+        )
+
+    def say_verdict(self, event: ev.Verdict) -> str:
+        tried = self.tried(event)
+        if tried is None:
+            return super().say_verdict(event)
+        name = _name(tried.event)
+        if event.reason == Reason.NOT_FINITE:
+            return f"The merit is not a finite number at {name}, so that point cannot be used."
+        if event.rejected:
+            then = "The other side may still do." if name == "x₊" else "Both sides have now failed."
+            return f"The merit at {name} is too high. {then}"
+        text = super().say_verdict(event).replace("its residual", f"the residual at {name}")
+        if event.reason == Reason.FILTER and self.model and tried.event.f > self.model.number("level"):
+            text += " The decrease test would have rejected it."
+        return text.replace("so the step stands", f"so {name} becomes the next x")
+
+    def say_parameter_change(self, event: ev.ParameterChange) -> str:
+        if event.name == "t":
+            return f"Both trials move closer to x: now t₊ = {num(event.new)} and t₋ = {num(event.number('minus'))}."
+        old, new = apart(event.old, event.new)
+        if event.cause == "fallback":
+            return f"σ falls back on 1/‖F‖, but no less than 1 and no more than 10⁵: σ = {new}."
+        if event.cause == "clip":
+            return f"sᵀs/sᵀy = {num(event.number('estimate'))} is outside the allowed sizes, so σ is held at {new}."
+        change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
+        text = f"The step s changed F by y. The quotient sᵀs/sᵀy stands in for the inverse Jacobian: σ {change}."
+        return text + " It is negative, so the next d points along +F." * (event.new < 0)
+
+    def say_safeguard(self, event: ev.Safeguard) -> str:
+        return "F did not change in the direction of the step, so sᵀy = 0 and the usual σ = sᵀs/sᵀy is undefined."
+
+
+STORY = EquationsStory
