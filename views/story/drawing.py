@@ -45,6 +45,7 @@ class Drawing(Reading):
 
     value_name = "f"
     """What the value at a point is called."""
+    path_style = styles.PATH
 
     def __init__(self, run: Recording, scene: Scene, choice: PlaneChoice) -> None:
         super().__init__(run)
@@ -93,7 +94,7 @@ class Drawing(Reading):
         self.map.point(event.x, styles.START, "end")
 
     def draw_iteration(self, event: ev.Iteration) -> None:
-        self.map.series(event.x, styles.PATH)
+        self.map.series(event.x, self.path_style)
         self.map.point(event.x, styles.CURRENT, "iteration")
         self.values.series(self.k, event.f, styles.VALUE._replace(label=self.value_name))
         self.values.point(self.k, event.f, _HERE._replace(pin=True), "iteration")
