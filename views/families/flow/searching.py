@@ -1,0 +1,74 @@
+"""What all four methods show: trials in the sketch, and the bracket of a Wolfe search."""
+
+import math
+
+import numpy as np
+
+from ....solvers import events as ev
+from ....solvers.events import Reason
+from ....solvers.recording import Recording
+from ...numbers import apart, num
+from ...pictures.plane import PlaneChoice
+from ...scene import Style, styles
+from ...story import Story
+from ...story.drawing import VERDICT_STYLES
+from .sketch import Sketch
+
+_BRACKET = Style("teal", "still to search", width=0, fill=0.13, z=-3)
+
+
+class SearchStory(Story):
+    def __init__(self, run: Recording, choice: PlaneChoice) -> None:
+        super().__init__(run, choice)
+        self.sketch = Sketch(self.map)
+        self.aim = np.empty(0)
+        """The step at t = 1, in the sketch's coordinates."""
+        self._low, self._high = 0.0, math.inf
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        super().draw_iteration(event)
+        self._low, self._high = 0.0, math.inf
+        if not self.sketch.apart:
+            self.sketch.end()
+
+    def draw_trial(self, event: ev.Trial) -> None:
+        super().draw_trial(event)
+        if self.sketch.apart and self.aim.size:
+            step = (event.t or 1.0) * self.aim
+            self.sketch.arrow(step, styles.STEP, until="trial")
+            self.sketch.point(step, styles.TRIAL._replace(pin=False), until=f"open {self.trials[-1].number}")
+
+    def draw_verdict(self, event: ev.Verdict) -> None:
+        super().draw_verdict(event)
+        t = self.trials[-1].event.t
+        if self.sketch.apart:
+            self.sketch.point((t or 1.0) * self.aim, VERDICT_STYLES[self.tone(event)]._replace(pin=False))
+        if t is not None and event.rejected:
+            self._low, self._high = (t, self._high) if event.reason == Reason.STILL_STEEP else (self._low, t)
+            self.slices.panel.box((self._low, self._high, -math.inf, math.inf), _BRACKET)
+
+    def say_test(self, event: ev.Test) -> str:
+        if event.name == "enough decrease":
+            side = "under" if event.passed else "over"
+            return (
+                f"f must fall by a small share c₁ of what its slope at x promises: that is the green line. "
+                f"The trial is {side} it."
+            )
+        if event.name != "flatter slope" or self.model is None:
+            return super().say_test(event)
+        first, now = num(self.model.number("slope")), num(event.number("slope"))
+        text = f"Along d, the slope of f was {first} at x and is {now} here."
+        share = f"c₂ = {num(self.option('slope_ratio'))} times as steep"
+        if event.relation == "<=":
+            return f"{text} Up or down, that is {'at most' if event.passed else 'more than'} {share}."
+        if event.number("slope") > 0:
+            return f"{text} f has stopped falling, so the step is not too short."
+        return f"{text} So f {'no longer' if event.passed else 'still'} falls more than {share}ly."
+
+    def say_verdict(self, event: ev.Verdict) -> str:
+        text = super().say_verdict(event)
+        if event.accepted or self.trials[-1].event.t is None or not self.ahead(ev.Trial, 2):
+            return text
+        if self._high == math.inf:
+            return f"{text} The search quadruples t."
+        return f"{text} The next t lies between {' and '.join(apart(self._low, self._high))}."
