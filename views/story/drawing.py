@@ -251,7 +251,8 @@ class Drawing(Reading):
         self.gauge.point(r, 0.5, _NEEDLE, "trial")
         self.ratios.line([(self.k, min(max(r, -0.5), 2.0))], Style(width=0), "step")  # only to fit the view
 
-    def _draw_thresholds(self, accept: float) -> None:
+    def ratio_zones(self, accept: float) -> list[tuple[float, float, Style, str]]:
+        """The ranges of the ratio, each with its look and its name."""
         poor, good = self.option("poor_ratio"), self.option("good_ratio")
         zones: list[tuple[float, float, Style, str]] = [(-math.inf, accept, Style("bad", width=0, fill=0.25), "reject")]
         if accept <= poor <= good:
@@ -263,8 +264,11 @@ class Drawing(Reading):
         zones.append(
             (zones[-1][1], math.inf, Style("good", width=0, fill=0.22), "grow" if good >= accept else "accept")
         )
+        return zones
+
+    def _draw_thresholds(self, accept: float) -> None:
         now, self.scene.clock.step = self.scene.clock.step, 0
-        for low, high, style, name in zones:
+        for low, high, style, name in self.ratio_zones(accept):
             self.gauge.box((low, high, 0, 1), style, "end", name)
             self.ratios.box((-math.inf, math.inf, low, high), style._replace(fill=style.fill / 2, z=-3), "end", name)
         self.gauge.x_label = "r"
