@@ -70,6 +70,16 @@ class Slices:
             heights += [value for value in wishes if low - reach <= value <= high + reach]
         self.panel.view(*span, *padded(np.array(heights), margin=0.14))
 
+    def tell_apart(self, value: float, bar: float) -> None:
+        """Raise the view where a value and its bar both lie above it, so that it shows which is the lower."""
+        if not (self.panel.views and math.isfinite(value) and math.isfinite(bar)):
+            return
+        left, right, bottom, top = self.panel.views[-1][1]
+        lower, upper = sorted((value, bar))
+        if lower > top - 0.1 * (top - bottom):
+            highest = upper if upper - bottom < 15 * (lower - bottom) else lower + (lower - bottom) / 2
+            self.panel.view(left, right, *padded(np.array([bottom, highest]), margin=0.12))
+
     def curve(self, t: Vector, values: Vector, style: Style, text: str = "") -> None:
         self.panel.line(np.column_stack([t, values]), style, "slice", text)
 
