@@ -36,7 +36,8 @@ def exact_penalty(problem: Counted, x: Vector, options: PenaltyOptions) -> Event
     merit = Merit(problem, x)
     start = merit.differentiate(merit.start)
     if start is None:
-        yield Iteration("repeat", x, merit.start.f)
+        known = {**merit.start.facts(options.weight), "mu": options.weight, "equalities": merit.equalities}
+        yield Iteration("repeat", x, merit.start.f, facts=known)
         detail = "A constraint or its slope is not a finite number there. Try another start."
         yield Stop("repeat", Status.UNDEFINED_START, detail)
         return

@@ -27,6 +27,7 @@ class _Terrain:
     shade: tuple[float, float]
     start: int
     end: list[int]
+    share: float
 
 
 class Map:
@@ -87,13 +88,20 @@ class Map:
             self.panel.grid(tiles.square(x, y, radius), values.reshape(side, side), style, until, clip=radius)
 
     def terrain(
-        self, name: str, function: Function, style: Style, until: str = "end", shade: tuple[float, float] = NO_SHADE
+        self,
+        name: str,
+        function: Function,
+        style: Style,
+        until: str = "end",
+        shade: tuple[float, float] = NO_SHADE,
+        share: float = 1,
     ) -> None:
         """A function of rows of points, true in the map and in every close-up until the scope ends.
 
         It is sampled when the scene is complete, and remembered under `name`, which must be unique to the function.
+        Terrains divide the samples among themselves by their `share`.
         """
-        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [2**31 - 1])
+        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [2**31 - 1], share)
         self.scene.clock.waiting.setdefault(until, []).append((terrain.end, 0))
         self._terrains.append(terrain)
 
@@ -117,7 +125,7 @@ class Map:
             self.closeup.view(*self.window)
         views = self.closeup.views if self.closeup else []
         changes = [step for step, _ in views[1:]] + [math.inf]
-        affordable = min(self.sampler.affordable(_SECONDS), 400_000) // max(1, len(self._terrains))
+        affordable = min(self.sampler.affordable(_SECONDS), 400_000) / max(1, sum(t.share for t in self._terrains))
         for terrain in self._terrains:
             closeups = [
                 window
@@ -125,7 +133,7 @@ class Map:
                 if change > terrain.start and (step < terrain.end[0] or not i)
             ]
             clock.step = terrain.start
-            self._draw_terrain(terrain, closeups, affordable)
+            self._draw_terrain(terrain, closeups, int(affordable * terrain.share))
             clock.step = terrain.end[0]
             clock.end("terrain")
         clock.step = last
