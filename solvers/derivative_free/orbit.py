@@ -23,9 +23,9 @@ PSEUDOCODE = {
     "model": "  add more points; fit the model m through all",
     "critical": "  if m is flat at x, even for a tiny Δ: stop",
     "trial": "  d = a step that lowers m, with ‖d‖ ≤ Δ",
-    "ratio": "  ρ = (fall in f) / (fall in m)",
-    "move": "  if ρ is high enough: x = x + d",
-    "grow": "  if ρ ≥ η₁: grow Δ, unless d was short",
+    "ratio": "  r = (fall in f) / (fall in m)",
+    "move": "  if r is high enough: x = x + d",
+    "grow": "  if r ≥ η₁: grow Δ, unless d was short",
     "shrink": "  else if m is fully linear: shrink Δ",
     "improve": "  else: evaluate f in a missing direction",
 }
@@ -107,9 +107,9 @@ class _Orbit:
             return -math.inf, False
         ratio = (model.f - trial.f) / predicted
         facts = {"actual": model.f - trial.f, "predicted": predicted, "fully_linear": fit.fully_linear}
-        test = Test("ratio", "ratio", ratio, ">=", options.poor_ratio, "ρ ≥ η₁", facts=facts)
+        test = Test("ratio", "ratio", ratio, ">=", options.poor_ratio, "r ≥ η₁", facts=facts)
         if not test.passed and fit.fully_linear:
-            test = Test("ratio", "ratio", ratio, ">", options.accept_ratio, "ρ > η₀", facts=facts)
+            test = Test("ratio", "ratio", ratio, ">", options.accept_ratio, "r > η₀", facts=facts)
         yield test
         yield Verdict("move", Reason.GOOD_RATIO if test.passed else Reason.POOR_RATIO)
         if test.passed:
@@ -153,7 +153,7 @@ class _Orbit:
             detail = "The model is flat, but rounding in f could hide a slope far above the tolerance."
             yield Stop("critical", Status.STALLED, detail)
         else:
-            detail = f"A model built within {options.nearby * self.radius:.2g} of x has a slope of at most"
+            detail = f"A model with points within {options.nearby * self.radius:.2g} of x has a slope of at most"
             yield Stop("critical", Status.CONVERGED, f"{detail} {options.tol / 2:g}; the true gradient was never used.")
 
     def _move_to_best(self, line: str) -> Events:

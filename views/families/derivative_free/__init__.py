@@ -1,0 +1,5 @@
+"""Models without derivatives: the bank of evaluated points, and the RBF model beside the true function."""
+
+from .wording import OrbitStory
+
+STORY = OrbitStory
