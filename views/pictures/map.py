@@ -28,6 +28,7 @@ class _Terrain:
     start: int
     end: list[int]
     share: float
+    creased: bool
 
 
 class Map:
@@ -95,17 +96,18 @@ class Map:
         until: str = "end",
         shade: tuple[float, float] = NO_SHADE,
         share: float = 1,
+        creased: bool = False,
     ) -> None:
         """A function of rows of points, true in the map and in every close-up until the scope ends.
 
         It is sampled when the scene is complete, and remembered under `name`, which must be unique to the function.
         Terrains divide the samples among themselves by their `share`.
         """
-        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [2**31 - 1], share)
+        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [2**31 - 1], share, creased)
         self.scene.clock.waiting.setdefault(until, []).append((terrain.end, 0))
         self._terrains.append(terrain)
 
-    def focus(self, centre: Vector, reach: float) -> None:
+    def focus(self, centre: Vector, reach: float, least: float = 0.13) -> None:
         """Have the close-up show everything within `reach` of `centre`. It stays put while it still does that well."""
         if self.closeup is None or not centre.size or not 0 < reach < 1e150:
             return
@@ -114,7 +116,7 @@ class Map:
         if self.closeup.views:
             left, right, bottom, top = self.closeup.views[-1][1]
             room = min(x - left, right - x, y - bottom, top - y)
-            if 1.05 * reach <= room and reach >= 0.13 * (right - left):
+            if 1.05 * reach <= room and reach >= least * (right - left):
                 return
         self.closeup.view(*tiles.square(x, y, 1.3 * reach))
 
@@ -142,7 +144,10 @@ class Map:
         samples = self.sampler.remembered(
             f"tiles {terrain.name} {self.plane.key}".strip(),
             lambda: tiles.sample(
-                self.sampler, terrain.function, self.plane, tiles.plan(self.window, closeups, affordable)
+                self.sampler,
+                terrain.function,
+                self.plane,
+                tiles.plan(self.window, closeups, affordable, terrain.creased),
             ),
         )
         for window, values in tiles.unpack(samples):
