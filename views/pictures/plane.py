@@ -1,6 +1,7 @@
 """The plane on which the map lies. In two dimensions it is the whole space."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,6 +20,13 @@ class PlaneChoice:
     """Two coordinates, counted from 1. None takes the path's two principal directions."""
     through: int | None = None
     """The step whose point the plane goes through. None takes the end of the run."""
+
+    def checked(self, n: int) -> Self:
+        if self.axes and (self.axes[0] == self.axes[1] or not 1 <= min(self.axes) <= max(self.axes) <= n):
+            raise InputError(
+                "The plane needs two different coordinates from 1 to {}, not {} and {}.".format(n, *self.axes)
+            )
+        return self
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
     n = run.n
     if n <= 2:
         return Plane(np.zeros(n), np.eye(2, n), ("x", "y" if n == 2 else "f"))
-    path = iterates(run)
+    path, choice = iterates(run), choice.checked(n)
     anchor, where = path[-1], "the last iterate"
     if choice.through is not None:
         places = (e.x for e in run.events[: choice.through + 1][::-1] if isinstance(e, Iteration | Trial))
@@ -57,8 +65,6 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
     spread = np.array([path[row] for row in rows]) - path[-1]
     if choice.axes:
         i, j = choice.axes
-        if i == j or not (1 <= i <= n and 1 <= j <= n):
-            raise InputError(f"The plane needs two different coordinates from 1 to {n}, not {i} and {j}.")
         basis = np.zeros((2, n))
         basis[0, i - 1] = basis[1, j - 1] = 1
         origin, labels = anchor - anchor @ basis.T @ basis, (indexed("x", i), indexed("x", j))

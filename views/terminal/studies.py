@@ -3,12 +3,12 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...problems.errors import InputError
+from .tables import print_table
 
 if TYPE_CHECKING:
     from ...studies.results import Results
@@ -52,29 +52,7 @@ def list_suites() -> None:
         (each.id, each.title, str(len(each.cases)), ", ".join(entrant.label for entrant in each.entrants))
         for each in suites().values()
     ]
-    _print_table("", ("suite", "what it is", "problems", "solvers"), rows)
-
-
-def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Cells are plain text: neither Rich's markup nor a terminal's control codes act in them."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    def plain(text: str) -> Text:
-        printable = "".join(c if c.isprintable() else " " for c in text)
-        return Text(printable.encode(console.encoding, "replace").decode(console.encoding))
-
-    table, console = Table(box=box.SIMPLE_HEAD), Console()
-    for k, name in enumerate(header):
-        longest_word = max(len(word) for row in (header, *rows) for word in (row[k].split() or [""]))
-        table.add_column(plain(name), overflow="fold", min_width=min(longest_word, 20))
-    for row in rows:
-        table.add_row(*map(plain, row))
-    if title:
-        console.print(plain(title), style="bold")
-    console.print(table)
+    print_table("", ("suite", "what it is", "problems", "solvers"), rows)
 
 
 def _sweep(suite: "Suite", path: Path, args: Namespace) -> bool:
@@ -122,7 +100,7 @@ def _print_summary(results: "Results", cost: str) -> None:
     first = max(results.solvers, key=performance_profile(results, cost).wins)
     table = standings(results, cost, first)
     title = f"{len(results.cases)} problems, by {COSTS.get(cost, cost)}. Ratios are to {first}, where both solved."
-    _print_table(title, list(table[0]), [list(row.values()) for row in table])
+    print_table(title, list(table[0]), [list(row.values()) for row in table])
     if results.own_tests:
         print(JUDGED_BY_VALUE)
 
@@ -167,5 +145,5 @@ def _papers(args: Namespace) -> int:
         ours = stored(paper.id)
         table = claim_rows(paper.findings(ours))
         title = f"{paper.name}: {paper.verdict(ours)} ({run_time(ours)})"
-        _print_table(title, list(table[0]), [list(row.values()) for row in table])
+        print_table(title, list(table[0]), [list(row.values()) for row in table])
     return 0

@@ -1,0 +1,55 @@
+// The host for the app: a Streamlit component. It is called again whenever its data or the theme change.
+
+import { Player } from "./player.js";
+
+/** Where each run was left, for when the visitor comes back from another page. */
+const leftAt = new Map();
+
+function createHost(parent) {
+  const state = { data: null, trigger: null, timer: 0 };
+  // Browsers refuse more than a few changes of address a second.
+  const writeAddress = (step, group) => {
+    clearTimeout(state.timer);
+    if (state.data.link === null) return;
+    const query = `?${state.data.link}&step=${step}&iteration=${group}`;
+    state.timer = setTimeout(() => location.pathname === state.path && history.replaceState(history.state, "", query), 150);
+  };
+  state.player = new Player(parent, {
+    onStep(step, group) {
+      leftAt.clear();
+      leftAt.set(state.data.id, step);
+      writeAddress(step, group);
+    },
+  });
+  // The arrow keys work without a click first, as long as nothing else has the focus.
+  state.onKey = (event) => {
+    const free = event.target === document.body || event.target.matches("[data-testid=stMain]");
+    if (free && document.querySelector(".stepscope-player") === state.player.root) state.player.onKey(event);
+  };
+  document.addEventListener("keydown", state.onKey, true);
+  return state;
+}
+
+export default function mount({ parentElement, data, setTriggerValue }) {
+  const state = (parentElement.stepscope ??= createHost(parentElement));
+  const { player } = state;
+  const isNew = state.data?.id !== data.id;
+  const returning = !state.data && leftAt.has(data.id);
+  Object.assign(state, { data, path: location.pathname });
+  player.host.onPick = data.picks ? (panel, x, y) => setTriggerValue("pick", { panel, x, y }) : undefined;
+  player.host.onCentre = data.centres ? (step) => setTriggerValue("centre", step) : undefined;
+  if (isNew) {
+    // Someone who was looking at a finished run wants to see the new one finished too.
+    const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
+    player.load(data.scene, returning ? leftAt.get(data.id) : data.step === "keep" ? player.step : (data.step ?? same), data.stops);
+  } else if (player.scene) {
+    player.refreshTheme();
+    player.host.onStep(player.step, player.scene.groups[player.step]);
+  }
+  return () => {
+    clearTimeout(state.timer);
+    document.removeEventListener("keydown", state.onKey, true);
+    player.destroy();
+    delete parentElement.stepscope;
+  };
+}

@@ -1,0 +1,1 @@
+"""The Streamlit side of the app. No other part of the library imports Streamlit."""

@@ -1,0 +1,47 @@
+"""What every page shares: the frame, messages that keep a user's text as text, and work done in a worker."""
+
+from collections.abc import Callable
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import streamlit as st
+
+from ...problems.errors import InputError
+from ..exploring.pool import POOL, load_solver_files
+
+_ASSETS = Path(__file__).parents[2] / "assets"
+_Result = TypeVar("_Result")
+
+
+@cache
+def _prepare() -> tuple[str, str]:
+    """Once for the server. Returns the style sheet and the icon."""
+    load_solver_files()
+    POOL.warm()
+    css, icon = ((_ASSETS / name).read_text(encoding="utf-8") for name in ("app.css", "icon.svg"))
+    return f"<style>{css}</style>", icon
+
+
+def frame(page: Any) -> None:
+    """Run the page that `st.navigation` chose."""
+    try:
+        style, icon = _prepare()
+        st.set_page_config(page_title=f"{page.title} · Stepscope", page_icon=icon, layout="wide")
+        st.html(style)
+        page.run()
+    except InputError as error:
+        notice(str(error))
+
+
+def notice(text: str, kind: Literal["error", "info", "quiet"] = "error") -> None:
+    """A message. Unlike in `st.error` or `st.caption`, nothing in it is read as Markdown."""
+    role = ' role="alert"' if kind == "error" else ""
+    st.html(f'<div class="stepscope-notice stepscope-{kind}"{role}>{escape(text)}</div>')
+
+
+def compute(function: Callable[..., _Result], *arguments: Any, seconds: float = 40, cache: bool = True) -> _Result:
+    """`function(*arguments)` in a worker. If the visitor changes something meanwhile, the job is dropped."""
+    # Streamlit stops a script that has been overtaken when it next touches the session's state.
+    return POOL.call(function, *arguments, seconds=seconds, cache=cache, waiting=lambda: "" in st.session_state)
