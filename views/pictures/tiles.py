@@ -21,8 +21,11 @@ def square(x: float, y: float, half: float) -> Window:
     return x - half, x + half, y - half, y + half
 
 
-def plan(window: Window, closeups: Sequence[Window], affordable: int) -> list[Tile]:
-    """The map's own tile, wider ones for zooming out, and nested ones along the close-ups."""
+def plan(window: Window, closeups: Sequence[Window], affordable: int, creased: bool = False) -> list[Tile]:
+    """The map's own tile, wider ones for zooming out, and nested ones along the close-ups.
+
+    Cubics ripple for two samples on each side of a crease, so a creased function gets finer tiles if they can be had.
+    """
     affordable = min(affordable, _MOST_SAMPLES)
     left, right, bottom, top = window
     x, y = (left + right) / 2, (bottom + top) / 2
@@ -30,7 +33,8 @@ def plan(window: Window, closeups: Sequence[Window], affordable: int) -> list[Ti
     side = int(min(141, max(13, math.sqrt(affordable / 2.5))))
     tiles = [(square(x, y, half * zoom), side * 2 // parts) for zoom, parts in ((1, 2), (4, 4), (16, 5))]
     room = affordable - sum(side**2 for _, side in tiles)
-    for span, side in ((3, 33), (3, 21), (4, 13), (12, 13), (40, 13), (200, 13), (2000, 9)):
+    finer = ((2.2, 101), (2.2, 71), (2.2, 49)) if creased else ()
+    for span, side in (*finer, (3, 33), (3, 21), (4, 13), (12, 13), (40, 13), (200, 13), (2000, 9)):
         nested = _nested(closeups, tiles[0], span, side, room // side**2)
         if nested is not None:
             return tiles + nested
