@@ -1,5 +1,6 @@
 """Stepscope: step through optimisation methods and see every decision that they make."""
 
+import os
 from collections.abc import Iterator
 
 from numpy.typing import ArrayLike
@@ -21,6 +22,8 @@ from .solvers.events import (
     Trial,
     Verdict,
 )
+from .solvers.options import option
+from .solvers.own import solver
 from .solvers.solve import lazily as _lazily
 from .solvers.solve import prepare as _prepare
 from .solvers.status import Status
@@ -50,8 +53,11 @@ __all__ = [
     "Verdict",
     "events",
     "formula",
+    "load",
+    "option",
     "problem",
     "solve",
+    "solver",
 ]
 
 
@@ -78,3 +84,11 @@ def events(
 ) -> Iterator[Event]:
     """The events of the same run, one at a time: the solver works only when the next one is asked for."""
     return _lazily(_prepare(solver, problem, x0, preset, options)[0])
+
+
+def load(path: str | os.PathLike[str]) -> Trace:
+    """The trace that `Trace.save` wrote, in this release or any earlier one. Nothing in the file is run."""
+    from .solvers.storage import read_whole
+    from .views.files import loads
+
+    return loads(read_whole(path), limit=None)

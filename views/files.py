@@ -1,0 +1,43 @@
+"""A run as the text of a file, and back. The app's buttons, the command line and `Trace` all come here."""
+
+import numpy as np
+
+from ..problems.errors import InputError, quoted
+from ..solvers import storage
+from ..solvers.recording import Recording
+from .families import scene_of
+from .page import page_of
+from .trace import Trace
+
+
+def dumps(run: Recording) -> str:
+    """The run as JSON, with all the values of the function that its pictures need."""
+    if run.events and run.problem is not None:
+        scene_of(run)  # fills run.samples
+    return storage.encode(run)
+
+
+def loads(data: bytes, limit: int | None = storage.UPLOAD_LIMIT) -> Trace:
+    """The trace in a file of at most `limit` bytes. It has no `problem`: nothing that the file names is run."""
+    trace = storage.decode(data, Trace, limit)
+    if trace.events:
+        # Facts and samples mean something only to a family's pictures, so drawing them is the one full check.
+        try:
+            with np.errstate(all="ignore"):
+                scene_of(trace).pack()
+        except Exception as error:
+            raise storage.damaged("its events and samples do not fit together, so it cannot be drawn") from error
+    return trace
+
+
+def html_of(run: Recording, step: int = 0) -> str:
+    """One page that plays the run with no server and no network, and opens at `step`."""
+    scene = scene_of(run)
+    return page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts)))
+
+
+def checked_step(step: object, steps: int) -> int:
+    """A negative step counts from the end."""
+    if not isinstance(step, int | np.integer) or isinstance(step, bool) or not -steps <= step < steps:
+        raise InputError(f"step must be a whole number from 0 to {steps - 1} (or -1 for the last), not {quoted(step)}.")
+    return int(step) % steps
