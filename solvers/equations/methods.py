@@ -15,19 +15,19 @@ SOURCE = (
 _OPENING = {
     "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
     "reference": "  R = the value to beat: f(x), or more",
-    "direction": "  d = −σF; t₊ = t₋ = 1",
+    "direction": "  d = −σF; t = 1 on each side",
 }
 _CLOSING = {
-    "shorten": "  if none was taken: shorten t₊, t₋; try again",
+    "shorten": "  if none was taken: shorten each t; try again",
     "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
 }
 FILTERED_PSEUDOCODE = {
     "start": "choose a start x and σ; empty filter",
     **_OPENING,
-    "plus": "  x₊ = x + t₊d; take it if the filter accepts",
-    "minus": "  x₋ = x − t₋d; take it if the filter accepts",
-    "test-plus": "  take x₊ if f(x₊) ≤ R − γt₊²f(x)",
-    "test-minus": "  take x₋ if f(x₋) ≤ R − γt₋²f(x)",
+    "plus": "  try x + td; take it if the filter accepts",
+    "minus": "  try x − td; take it if the filter accepts",
+    "test-plus": "  take x + td if f there ≤ R − γt²f(x)",
+    "test-minus": "  take x − td if f there ≤ R − γt²f(x)",
     **_CLOSING,
 }
 
@@ -36,10 +36,10 @@ def _pseudocode(level: str) -> dict[str, str]:
     return {
         "start": "choose a start x and σ",
         **_OPENING,
-        "plus": "  try x₊ = x + t₊d",
-        "test-plus": f"  take it if f(x₊) ≤ {level} − γt₊²f(x)",
-        "minus": "  else try x₋ = x − t₋d",
-        "test-minus": f"  take it if f(x₋) ≤ {level} − γt₋²f(x)",
+        "plus": "  try forward, x + td",
+        "test-plus": f"  take it if f(x + td) ≤ {level} − γt²f(x)",
+        "minus": "  else try backward, x − td",
+        "test-minus": f"  take it if f(x − td) ≤ {level} − γt²f(x)",
         **_CLOSING,
     }
 

@@ -42,8 +42,8 @@ class TwoSidedSearch:
 
     def __init__(self, problem: Counted, gamma: float, symbol: str, kept: Filter | None) -> None:
         self._problem, self._gamma, self._filter = problem, gamma, kept
-        self._plus = _side("plus", f"f(x₊) ≤ {symbol} − γt₊²f(x)", -1 if kept is None else -2)
-        self._minus = _side("minus", f"f(x₋) ≤ {symbol} − γt₋²f(x)", -1)
+        self._plus = _side("plus", f"f(x + td) ≤ {symbol} − γt²f(x)", -1 if kept is None else -2)
+        self._minus = _side("minus", f"f(x − td) ≤ {symbol} − γt²f(x)", -1)
 
     def run(self, x: Vector, f: float, F: Vector, sigma: float, level: float) -> Steps[_Found]:
         kept, plus, minus = self._filter, 1.0, 1.0

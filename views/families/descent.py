@@ -4,29 +4,21 @@ import math
 
 import numpy as np
 
-from ...problems.kinds import Objective
-from ...problems.vectors import Vector, norm
+from ...problems.vectors import norm
 from ...solvers import events as ev
 from ...solvers.events import Reason
 from ...solvers.parts.line_search import shorter
-from ...solvers.textbook.newton import model_step
 from ..numbers import apart, num
-from ..pictures.sampling import Samples
 from ..scene import Style, styles
-from ..story import Story, Tried
-from ..story.reading import drawable, quadratic
+from ..story import Tried
+from ..story.reading import drawable
+from .bowls import MOST_N, BowlStory, extremes
 
-_BOTTOM = Style("orange", "model's minimum", shape="plus", size=6, width=2.2, z=3)
-_LEVEL_POINT = Style("orange", "plain Newton point", shape="square", size=4.5, hollow=True, z=3)
 _DOWNHILL = Style("muted", "straight downhill", width=1.4, z=1)
-_PARABOLA = Style("teal", "fitted parabola", width=1.4, dash="dash")
-_NEXT = Style("teal", width=1.2, dash="dot")
-_BRACKET = Style("teal", "bracket", width=0, fill=0.13, z=-3)
+_PARABOLA = Style("violet", "fitted parabola", width=1.4, dash="dash")
+_NEXT = Style("violet", width=1.2, dash="dot")
+_BRACKET = Style("teal", "where t may lie", width=0, fill=0.13, z=-3)
 _SERIES = Style("blue", size=2.2, ghost=True)
-_LEARNT = Style("orange", "model B", size=1.5, ghost=True)
-_TRUE = Style("muted", "Hessian", size=0, dash="dash", ghost=True)
-_MOST_N = 50
-"""Up to this n, the eigenvalues of every model are cheap enough to show."""
 _SAFEGUARDS = {
     "no-hessian": "The Hessian is zero or not finite here, so it says nothing about how far to go.",
     "restart": "Rounding has left B with no minimum, so it is thrown away and the method starts learning again.",
@@ -44,10 +36,8 @@ _DIRECTIONS = {
 }
 
 
-class DescentStory(Story):
+class DescentStory(BowlStory):
     _bracket = (0.0, math.inf)
-    _length = math.nan
-    """The length of the latest step that was tried."""
 
     @property
     def _method(self) -> str:
@@ -60,50 +50,9 @@ class DescentStory(Story):
             self._draw_prediction()
             self._draw_direction(event)
         elif drawable(event):
-            self._draw_bowl(event)
-
-    def _draw_bowl(self, model: ev.Model) -> None:
-        """The quadratic model. It stays through the line search that follows."""
-        self.scene.end("bowl")
-        self.expire("bowl")
-        step, lowest = _level_point(model)
-        reach = norm(step) if math.isfinite(norm(step)) else self.reach()
-        if model.line == "update":
-            self.scene.end("trial")
-            reach = max(reach, self._length)
-        shift = model.f if self.n == 1 else 0.0
-        self.map.model(lambda d: shift + quadratic(model, d), model.centre, 1.5 * reach, styles.MODEL, "bowl")
-        self.map.focus(model.centre, 1.15 * reach)
-        if self.n > 1 and math.isfinite(norm(step)):
-            self.map.point(model.centre + step, _BOTTOM if lowest else _LEVEL_POINT, "bowl")
-        if model.line == "model" and self._method in ("newton", "bfgs") and self.n <= _MOST_N:
-            self._draw_curvatures(model)
-
-    def _draw_curvatures(self, model: ev.Model) -> None:
-        if self._method == "newton":
-            chart = self.chart("curvatures", "Least and greatest curvature of H")
-            if not chart.layers:
-                chart.level(0, styles.THRESHOLD, "end")
-            groups = [(_extremes(model), _LEARNT._replace(label=""))]
-        else:
-            chart = self.chart("curvatures", "Least and greatest curvature", log=True)
-            true = self.sampler.remembered("hessian extremes", self._true_extremes).get("values", ())
-            groups = [(_extremes(model), _LEARNT), *([(true[self.k], _TRUE)] if self.k < len(true) else [])]
-        for (least, greatest), style in groups:
-            chart.series(self.k, float(least), style._replace(key="least"))
-            chart.series(self.k, float(greatest), style._replace(key="greatest", label=""))
-
-    def _true_extremes(self) -> Samples:
-        """The Hessian's least and greatest eigenvalue at the first iterates, where it is ours and so cheap."""
-        problem = self.run.problem
-        if not (isinstance(problem, Objective) and problem.functions.second and problem.functions.batch):
-            return {}
-        values = np.full((min(self.run.iterations + 1, 500), 2), math.nan)
-        for event, (k, _, _) in zip(self.run.events, self.run.counts, strict=True):
-            if type(event) is ev.Iteration and k < len(values) and event.x.size:
-                hessian = problem.hess(event.x)
-                values[k] = np.linalg.eigvalsh(hessian)[[0, -1]] if np.isfinite(hessian).all() else math.nan
-        return {"values": values}
+            if event.line == "update":
+                self.scene.end("trial")
+            self.draw_bowl(event)
 
     def _draw_direction(self, line: ev.Model) -> None:
         d, g = line.array("direction"), self.iterate.g if self.iterate else None
@@ -115,16 +64,36 @@ class DescentStory(Story):
             self.map.arrow(line.centre, line.centre - 0.6 * length / norm(g) * g, _DOWNHILL)
 
     def _draw_prediction(self) -> None:
-        """The model in the slice: a parabola with its bottom at t = 1."""
-        if self.model and self._method != "gradient-descent":
-            t = np.linspace(*self.slices.span, 21)
-            self.slices.curve(t, self.model.f + self.model.number("slope") * (t - t * t / 2), styles.MODEL_CURVE)
+        """The model in the slice: a parabola with its bottom at t = 1, which the view holds if it is not far off."""
+        self.scene.end("prediction")
+        line, panel = self.model, self.slices.panel
+        if line is None or self._method == "gradient-descent" or not panel.views:
+            return
+        t = np.linspace(*self.slices.span, 21)
+        predicted = line.f + line.number("slope") * (t - t * t / 2)
+        panel.line(np.column_stack([t, predicted]), styles.MODEL_CURVE, "prediction")
+        left, right, bottom, top = panel.views[-1][1]
+        if bottom - 5 * (top - bottom) < (lowest := float(predicted.min())) < bottom:
+            margin = 0.1 * (top - lowest)
+            panel.view(left, right, lowest - margin, top + margin)
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        super().draw_iteration(event)
+        if self.previous:
+            self.slices.panel.note("the search that led here", "slice")
 
     def draw_slice(self, tried: Tried) -> None:
-        span, self._length = self.slices.span, tried.length
+        span = self.slices.span
         super().draw_slice(tried)
         if self.slices.span != span:
             self._draw_prediction()
+        if self.reference and self.reference.value > tried.origin_f:
+            self.slices.tell_apart(tried.event.f, self.reference.value)
+
+    def draw_test(self, event: ev.Test) -> None:
+        if event.name == "flatter slope":  # the slopes take the model's place in the slice
+            self.scene.end("prediction")
+        super().draw_test(event)
 
     def draw_verdict(self, event: ev.Verdict) -> None:
         super().draw_verdict(event)
@@ -152,12 +121,12 @@ class DescentStory(Story):
             return f"{_DIRECTIONS[self._method]} A line search picks the step length t. The slope gᵀd is {slope}."
         if self._method == "barzilai-borwein":
             seen = "as the last step suggests" if self.k else "a first guess"
-            curvature = num(_extremes(event)[0])
+            curvature = num(extremes(event)[0])
             return f"The model is a round bowl with the slope of f at x, and curvature 1/σ = {curvature}: {seen}."
         if event.line == "update":
             return (
                 f"Along the step s the gradient changed by y, which shows a curvature of {num(event.number('seen'))}. "
-                "B is corrected to match that, and the orange contours change shape."
+                "B is corrected to match that, and the model changes shape."
             )
         if event.line == "repair":
             if isinstance(event.curvature, float):
@@ -168,8 +137,8 @@ class DescentStory(Story):
         if isinstance(event.curvature, float):
             return "Nothing is known about the curvature yet, so the model's matrix B makes a round bowl."
         shape = ""
-        if drawable(event) and self.n <= _MOST_N:
-            least, greatest = _extremes(event)
+        if drawable(event) and self.n <= MOST_N:
+            least, greatest = extremes(event)
             spread = (
                 f"curvature is {num(least)}"
                 if num(least) == num(greatest)
@@ -194,7 +163,7 @@ class DescentStory(Story):
             )
         start = "R" if self._method == "barzilai-borwein" else "f(x)"
         return (
-            f"The trial is {'under' if event.passed else 'over'} the green line. That line starts at {start} and falls "
+            f"The trial is {'under' if event.passed else 'over'} the bar. That dashed line starts at {start} and falls "
             f"at c₁ = {num(self.option('sufficient_decrease'))} times the slope at x."
         )
 
@@ -213,8 +182,10 @@ class DescentStory(Story):
         if event.reason == Reason.NOT_FINITE:
             return f"{text} Next, t is a tenth as large."
         share = following.t / (tried.event.t or 1.0)
-        if math.isclose(share, 0.1) or math.isclose(share, 0.5):
-            return f"{text} A fitted parabola suggests the next t, which is held to {num(share)} times this one: {t}."
+        if math.isclose(share, 0.1):
+            return f"{text} A fitted parabola asks for a far shorter step, but t may only fall to a tenth: t = {t}."
+        if math.isclose(share, 0.5):
+            return f"{text} A fitted parabola asks for a smaller cut, but t must at least halve: t = {t}."
         return f"{text} A parabola fitted to what is known has its bottom at t = {t}, so that comes next."
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
@@ -229,22 +200,3 @@ class DescentStory(Story):
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         return _SAFEGUARDS[event.name].format(**{name: num(event.number(name)) for name in event.facts})
-
-
-def _extremes(model: ev.Model) -> tuple[float, float]:
-    """The model's least and greatest curvature."""
-    values = np.linalg.eigvalsh(np.atleast_2d(np.asarray(model.curvature, dtype=float)))
-    return float(values[0]), float(values[-1])
-
-
-def _level_point(model: ev.Model) -> tuple[Vector, bool]:
-    """The step to where the model's slope is zero (NaN if nowhere), and whether that is its minimum."""
-    assert model.gradient is not None and model.curvature is not None
-    if not isinstance(model.curvature, np.ndarray):
-        return -model.gradient / model.curvature, True
-    if (step := model_step(model.gradient, model.curvature)) is not None:
-        return step, True
-    try:
-        return np.asarray(np.linalg.solve(model.curvature, -model.gradient), dtype=np.float64), False
-    except np.linalg.LinAlgError:
-        return model.gradient * math.nan, False

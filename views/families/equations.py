@@ -23,17 +23,26 @@ _HERE = styles.CURRENT._replace(label="", size=4)
 _AIM = Style("blue", size=3.5, hollow=True, z=2)
 _SIGMA = Style("blue", size=2, ghost=True)
 _NEGATIVE = Style("orange", "σ < 0", shape="triangle", size=4, z=2)
-_TESTS = {"test-minus": "decrease x₋", "test-plus": "decrease x₊", "minus": "filter x₋", "plus": "filter x₊"}
+_TESTS = {
+    "test-minus": "bar, back",
+    "test-plus": "bar, forward",
+    "minus": "filter, back",
+    "plus": "filter, forward",
+}
 """The tests by their pseudocode lines, from the last that is made to the first."""
 
 
+def _side(trial: ev.Trial) -> str:
+    return "forward" if trial.line == "plus" else "back"
+
+
 def _name(trial: ev.Trial) -> str:
-    return "x₊" if trial.line == "plus" else "x₋"
+    return "the forward trial" if trial.line == "plus" else "the backward trial"
 
 
 class EquationsStory(Story):
     _lengths = (1.0, 1.0)
-    """t₊ and t₋."""
+    """The step lengths forward and back."""
 
     @property
     def _filtered(self) -> bool:
@@ -58,6 +67,11 @@ class EquationsStory(Story):
         assert self.model and self.iterate and self.iterate.g is not None
         return -self.model.number("sigma") * self.iterate.g
 
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        super().draw_iteration(event)
+        if self.previous:
+            self.slices.panel.note("the search that led here", "slice")
+
     def draw_model(self, event: ev.Model) -> None:
         sigma, sizes = event.number("sigma"), self.chart("sigmas", "Size of σ", log=True)
         sizes.series(self.k, abs(sigma), _SIGMA)
@@ -76,9 +90,10 @@ class EquationsStory(Story):
         self.scene.end("aim")
         self.expire("aim")
         if x.size and d.size:
-            self.map.line([x - 1.2 * reach * d, x + 1.2 * reach * d], styles.DIRECTION, "aim")
-            self.map.point(x + plus * d, _AIM, "step", "x₊")
-            self.map.point(x - minus * d, _AIM, "step", "x₋")
+            if self.n > 1:
+                self.map.line([x - 1.2 * reach * d, x + 1.2 * reach * d], styles.DIRECTION, "aim")
+            self.map.point(x + plus * d, _AIM, "step", "forward")
+            self.map.point(x - minus * d, _AIM, "step", "back")
             self.map.focus(x, reach * abs(model.number("sigma")) * math.sqrt(2 * model.f))
         level, t = model.number("level"), np.linspace(-1.25 * reach, 1.25 * reach, 9)
         self.slices.begin(x, d, (t[0], t[-1]), [model.f], [level], "at x + td, against t")
@@ -93,17 +108,17 @@ class EquationsStory(Story):
 
     def draw_slice(self, tried: Tried) -> None:
         trial, panel = tried.event, self.slices.panel
+        self.slices.tell_apart(trial.f, self.model.number("level") if self.model else math.nan)
         panel.point(self.place(tried), trial.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
-        panel.point(self.place(tried), trial.f, _NAME, "slice", _name(trial))
-        self.map.point(trial.x, _NAME, "aim", _name(trial))
+        panel.point(self.place(tried), trial.f, _NAME, "slice", _side(trial))
+        self.map.point(trial.x, _NAME, "aim", _side(trial))
 
     def draw_test(self, event: ev.Test) -> None:
         super().draw_test(event)
-        if event.trial == -2 and (tried := self.tried(event)):  # back to x₊, after x₋ has been tried
+        if self._filtered and event.name == "enough decrease" and (tried := self.tried(event)):
+            # Both trials are on show by now, so the arrow moves to the one in question.
             self.scene.end("trial")
-            self.map.arrow(tried.origin, tried.event.x, styles.STEP)
-        elif self._filtered and event.line == "test-minus" and (tried := self.tried(event)):
-            self.map.arrow(tried.origin, tried.event.x, styles.STEP)
+            self.map.arrow(tried.origin, tried.event.x, styles.STEP, "trial")
 
     def draw_verdict(self, event: ev.Verdict) -> None:
         super().draw_verdict(event)
@@ -144,13 +159,13 @@ class EquationsStory(Story):
     def say_model(self, event: ev.Model) -> str:
         return (
             f"The direction is d = −σF, with the step size σ = {num(event.number('sigma'))}. Without a Jacobian, "
-            "nothing says which way is downhill, so there is a candidate on each side: x₊ and x₋."
+            "nothing says which way is downhill, so there is a forward and a backward trial."
         )
 
     def say_trial(self, event: ev.Trial) -> str:
         t = abs(event.t or 0.0)
         step = "d" if t == 1 else f"{num(t)}·d"
-        where = f"Try x₊ = x + {step}" if event.line == "plus" else f"Try the other side, x₋ = x − {step}"
+        where = f"Try forward, to x + {step}" if event.line == "plus" else f"Try backward, to x − {step}"
         return f"{where}: {self.value_at(self.trials[-1])}"
 
     def say_test(self, event: ev.Test) -> str:
@@ -158,20 +173,13 @@ class EquationsStory(Story):
         if tried is None:
             return super().say_test(event)
         name = _name(tried.event)
+        if event.name == "filter ceiling":
+            return f"At {name}, f is above the filter's ceiling, so the filter does not look at it."
         if event.name != "enough decrease":
-            return (
-                f"{name} is offered to the filter. {super().say_test(event)}"
-                if event.name == "filter"
-                else (
-                    f"At {name}, f is above the filter's ceiling, so the filter does not look at it."
-                    if event.name == "filter ceiling"
-                    else super().say_test(event)
-                )
-            )
+            return super().say_test(event).replace("new residual", f"{name.removeprefix('the ')}'s residual")
         lead = "The filter took neither trial, so their merits decide. " if event.trial == -2 else ""
-        return (
-            f"{lead}At {name}, f is {'under' if event.passed else 'over'} the bar, which lies just below {self._bar}."
-        )
+        side = "under" if event.passed else "over"
+        return f"{lead}At {name}, f is {side} the bar: the dashed line, a little below {self._bar}."
 
     def say_verdict(self, event: ev.Verdict) -> str:
         tried = self.tried(event)
@@ -181,16 +189,17 @@ class EquationsStory(Story):
         if event.reason == Reason.NOT_FINITE:
             return f"The merit is not a finite number at {name}, so that point cannot be used."
         if event.rejected:
-            then = "The other side may still do." if name == "x₊" else "Both sides have now failed."
+            then = "The other side may still do." if tried.event.line == "plus" else "Both sides have now failed."
             return f"The merit at {name} is too high. {then}"
         text = super().say_verdict(event).replace("its residual", f"the residual at {name}")
         if event.reason == Reason.FILTER and self.model and tried.event.f > self.model.number("level"):
-            text += " The decrease test would have rejected it."
-        return text.replace("so the step stands", f"so {name} becomes the next x")
+            text += " The bar would have stopped it."
+        return text.replace("so the step stands", f"so {name} is the next x")
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
         if event.name == "t":
-            return f"Both trials move closer to x: now t₊ = {num(event.new)} and t₋ = {num(event.number('minus'))}."
+            forward, back = num(event.new), num(event.number("minus"))
+            return f"Both trials move closer to x: the step length t is now {forward} forward and {back} back."
         old, new = apart(event.old, event.new)
         if event.cause == "fallback":
             return f"σ falls back on 1/‖F‖, but no less than 1 and no more than 10⁵: σ = {new}."

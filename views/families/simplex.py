@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from ...problems.vectors import Matrix
+from ...problems.vectors import Matrix, Vector
 from ...solvers import events as ev
 from ...solvers.events import Reason
 from ..numbers import apart, num
+from ..pictures.tiles import square
 from ..scene import Style, styles
 from ..story import Story, Tried
 from ..story.drawing import VERDICT_STYLES
-from ..story.reading import distance
 
 _SIMPLEX = Style("orange", "simplex", width=2, fill=0.14, z=-1)
 _PAST = Style("orange", width=0.8, alpha=0.4, z=-3)
@@ -26,15 +26,15 @@ _TO_BEAT = Style("good", "to beat", width=2, pin=True, z=1)
 _MOVE = Style("blue", size=3.2)
 _MOVES = ("shrink", "inside", "outside", "reflect", "expand")
 _MOVE_NAMES = ("shrink", "contract in", "contract out", "reflect", "expand")
-_MOST_CORNERS = 12
+_MOST_CORNERS = 7
 """A simplex with more corners is drawn without its edges, which would hide the map."""
 _TRIALS = {
     "reflect": "Reflect the worst corner through c, to r",
-    "expand": "Expand: go on past r, to e",
-    "outside": "Contract outside: try between c and r",
-    "inside": "Contract inside: try between c and the worst corner",
+    "expand": "Expand, by going on past r to e",
+    "outside": "Contract to a point between c and r",
+    "inside": "Contract to a point between c and the worst corner",
     "build": "Add a corner one step along an axis",
-    "shrink": "Shrink: a corner moves towards the best one",
+    "shrink": "Move a corner towards the best one",
 }
 _TESTS = {
     "beats the best": (
@@ -46,7 +46,7 @@ _TESTS = {
         "r is not lower than the second-worst corner, so it would be the new worst.",
     ),
     "beats the worst": (
-        "r is at least lower than the worst corner, so the shorter step is tried on r's side.",
+        "r does beat the worst corner, so the shorter step is tried on r's side.",
         "r is no lower than the worst corner, so the shorter step is tried on that corner's side.",
     ),
     "small simplex": (
@@ -57,7 +57,10 @@ _TESTS = {
 
 
 class SimplexStory(Story):
+    path_style = Style("muted", "best corners", width=1, size=1.5, alpha=0.7, z=-2, ghost=True)
     _shrunk = False
+    _on_show: ev.Model | None = None
+    """A simplex is drawn as soon as its iterate is reached, one step before its own event."""
 
     def draw_background(self) -> None:
         super().draw_background()
@@ -67,43 +70,58 @@ class SimplexStory(Story):
     def _outline(self, corners: Matrix, style: Style, until: str) -> None:
         if self.n == 2:
             self.map.region(corners, style, until)
-        elif 0 < len(corners) <= _MOST_CORNERS:
-            gap = np.full(self.n, math.nan)
-            self.map.line([x for edge in combinations(corners, 2) for x in (*edge, gap)], style, until)
+        elif self.n == 1:
+            self.map.line(corners, style, until)
+        elif len(corners) <= _MOST_CORNERS:
+            places, gap = self.map.plane.project(corners).tolist(), (math.nan, math.nan)
+            self.map.panel.line([at for edge in combinations(places, 2) for at in (*edge, gap)], style, until)
 
     def _show(self, model: ev.Model) -> None:
         corners = model.array("corners")
-        self.scene.end("simplex")
-        if corners.size:
+        if model is not self._on_show and corners.size:
+            self._on_show = model
+            self.scene.end("simplex")
+            self._frame(model)
             self._outline(corners, _SIMPLEX, "simplex")
             for corner in corners[:: 1 + len(corners) // 40]:
                 self.map.point(corner, _CORNER, "simplex")
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
-        self.scene.end("simplex", "slice")
+        self.scene.end("simplex")
+        if self.previous:
+            self.slices.panel.note("the move that led here", "slice")
         self._shrunk = False
         if model := self.ahead(ev.Model, 2):
             self._show(model)
-            self._frame(model)
 
     def _frame(self, model: ev.Model) -> None:
+        """Fit the close-up to the simplex and the points that its move may try."""
         corners, centre = model.array("corners"), model.array("centroid")
-        if self.n == 2:
-            far = self.option("expansion") * distance(centre, corners[-1])
-            self.map.focus(centre, max(0.85 * far, distance(centre, corners[0])))
+        if self.map.closeup is None:
+            return
+        held = np.vstack([corners, centre + self.option("expansion") * (centre - corners[-1])])
+        low, high = held.min(axis=0), held.max(axis=0)
+        x, y = (low + high) / 2
+        self.map.closeup.view(*square(x, y, max(0.62 * float((high - low).max()), 1e-13 * max(abs(x), abs(y)))))
+
+    def _label(self, x: Vector, name: str) -> None:
+        """Where there is a close-up the names go there alone, since on the map they would hide a small simplex."""
+        place = self.map.xy(x)
+        (self.map.closeup or self.map.panel).point(place[0], place[1], _NAME, "iteration", name)
 
     def draw_model(self, event: ev.Model) -> None:
         self._show(event)
-        self._frame(event)
         corners, values, centre = event.array("corners"), event.array("values"), event.array("centroid")
         if not (corners.size and values.size and centre.size):
             return
         if self.n == 2:
             self._outline(corners, _PAST, "end")
-        self.map.point(corners[0], _NAME, "iteration", "best")
-        self.map.point(corners[-1], _NAME, "iteration", "worst")
-        self.map.point(centre, _CENTRE, "iteration", "c" if self.n > 1 else "")
+        self._label(corners[0], "best")
+        self._label(corners[-1], "worst")
+        if self.n > 1:
+            self.map.point(centre, _CENTRE, "iteration")
+            self._label(centre, "c")
         d, far, near = centre - corners[-1], self.option("expansion"), self.option("contraction")
         if self.n > 1:
             self.map.line([corners[-1], centre + far * d], styles.DIRECTION._replace(label=""), "iteration")
@@ -113,7 +131,9 @@ class SimplexStory(Story):
         if self.n == 1:
             del levels["second worst"]
         note = "worst corner at −1, c at 0, r at 1"
-        self.slices.begin(centre, d, (-1.2, far + 0.2), list(levels.values()), note=note)
+        reflection = self.ahead(ev.Trial, 2)
+        wishes = [reflection.f] if reflection else []
+        self.slices.begin(centre, d, (-1.2, far + 0.2), list(levels.values()), wishes, note)
         for name, value in levels.items():
             self.slices.panel.level(value, _LEVEL, "slice", name)
         self.slices.panel.point(-1, values[-1], _CORNER, "slice")
@@ -142,7 +162,7 @@ class SimplexStory(Story):
             self._outline(np.vstack([corners[:-1], event.x]), _PROPOSED, "trial")
             self.map.arrow(corners[-1], event.x, styles.STEP, "trial")
         self.map.point(event.x, styles.TRIAL, f"open {tried.number}")
-        self.map.point(event.x, _NAME, "iteration", name)
+        self._label(event.x, name)
         self.slices.panel.point(self.place(tried), event.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
         self.slices.panel.point(self.place(tried), event.f, _NAME, "slice", name)
 
@@ -161,10 +181,11 @@ class SimplexStory(Story):
         self.scene.end(f"open {tried.number}")
         self.map.point(trial.x, style, "iteration")
         self.slices.panel.point(self.place(tried), trial.f, style._replace(label=""), "slice")
-        if event.accepted:
+        if event.rejected:
+            self.scene.end("trial")
+        else:
             self._note_move(trial.line)
             if event.trial == -2 and self.model and (corners := self.model.array("corners")).size and trial.x.size:
-                self.scene.end("trial")
                 self._outline(np.vstack([corners[:-1], trial.x]), _PROPOSED, "trial")
 
     def _note_move(self, line: str) -> None:

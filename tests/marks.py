@@ -1,0 +1,19 @@
+"""Reading a scene as the player would."""
+
+import numpy as np
+
+
+def shown(scene, panel, label, step, kind=None):
+    """The marks with this legend entry that show at a step, each as rows of two numbers."""
+    return [
+        np.reshape(numbers, (-1, 2))
+        for (drawn, style), layer in scene.panels[panel].layers.items()
+        if style.label == label and kind in (None, drawn)
+        for start, end, numbers in layer.marks()
+        if start <= step < end
+    ]
+
+
+def window(scene, panel, step):
+    """Left, right, bottom and top of a panel at a step."""
+    return [view for start, view in scene.panels[panel].views if start <= step][-1]
