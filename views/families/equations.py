@@ -142,7 +142,9 @@ class EquationsStory(Story):
         return super().row(event) | {"σ": num(model.number("sigma")) if model else ""}
 
     def say_start(self, event: ev.Start) -> str:
-        of_objective = getattr(self.run.problem, "objective", None) is not None
+        # Kept with the samples, since a trace that was loaded from a file has no problem to ask.
+        known = {"is": np.array([float(getattr(self.run.problem, "objective", None) is not None)])}
+        of_objective = np.any(self.sampler.remembered("gradient system", lambda: known).get("is", ()))
         goal = "F is the function's gradient, and the goal is F(x) = 0" if of_objective else "The goal is F(x) = 0"
         where = f", where the curves {indexed('F', 1)} = 0 and {indexed('F', 2)} = 0 meet" if self.n == 2 else ""
         return (
