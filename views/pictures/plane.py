@@ -70,7 +70,10 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
         origin, labels = anchor - anchor @ basis.T @ basis, (indexed("x", i), indexed("x", j))
         what = " and ".join(labels)
     else:
-        origin, basis = anchor, _principal(spread)
+        # Kept with the contours that lie on it: another machine or release might find slightly other directions.
+        name = f"plane through {choice.through}"
+        kept = run.samples.get(name) or run.samples.setdefault(name, {"basis": _principal(spread)})
+        origin, basis = anchor, kept["basis"]
         labels, what = ("direction 1", "direction 2"), "the path's two principal directions"
     total = float(np.sum(spread**2))
     share = float(np.sum((spread @ basis.T) ** 2)) / total if total else 1.0
