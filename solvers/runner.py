@@ -17,6 +17,7 @@ from .status import Status
 
 _FAR = 1e20
 """f this many times below its first size counts as having run off to minus infinity."""
+NO_REASON = "The solver ended without saying why."
 _KIND_WORDS = {
     "objective": "a function to minimise",
     "system": "a system of equations",
@@ -86,7 +87,7 @@ class Run:
                     break
         except BudgetSpent:
             stop = Stop(event.line, Status.EVALUATION_LIMIT)
-        yield self._finish(stop or Stop(event.line, Status.STALLED, "The solver ended without saying why."))
+        yield self._finish(stop or Stop(event.line, Status.STALLED, NO_REASON))
 
     def _judge(self, event: Iteration) -> Stop | None:
         """The tests made at every iterate, the first included."""
