@@ -113,6 +113,7 @@ FRSCG = Solver(
             "With an exact search, adding a share of the last move to −g aims the second step straight at the minimum.",
             "bowl",
             {"slope_ratio": 0.001},
+            sliders={"condition": 5},
             moment=Moment("model", {"line": "mix"}),
         ),
         Example(

@@ -167,8 +167,9 @@ HTSA = Solver(
             "The step lies on an arc that starts along −g, as the flow does, and ends at the model's minimum. "
             "As h grows, the steps move out along it.",
             "rosenbrock",
-            {"time_step": 0.001},
-            moment=Moment("trial", {"line": "flow"}, 6),
+            {"time_step": 0.02},
+            sliders={"steepness": 2},
+            moment=Moment("trial", {"line": "flow"}, 5),
         ),
         Example(
             "A second step from old gradients",
@@ -188,7 +189,7 @@ HTSA = Solver(
             "Moves from different parts of the bend contradict each other. Their matrix has no minimum, so all but "
             "the newest are forgotten.",
             "ring",
-            moment=Moment("safeguard", {"name": "restart"}, 2),
+            moment=Moment("safeguard", {"name": "restart", "dropped": 4}),
         ),
     ),
 )

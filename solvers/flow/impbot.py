@@ -118,17 +118,29 @@ IMPBOT = Solver(
     presets={"paper": PAPER},
     examples=(
         Example(
-            "From the flow to Newton's method",
-            "The first steps are short and hug the flow. Each success doubles h, and the last steps are Newton's.",
-            "bowl",
-            {"time_step": 0.02, "matrix": "hessian"},
-            moment=Moment("trial", nth=5),
+            "The arc of steps",
+            "Every time step h has its own point on the arc. A small h follows the gradient, as the true flow does, "
+            "and a large one trusts the model.",
+            "rosenbrock",
+            {"time_step": 0.01},
+            sliders={"steepness": 5},
+            moment=Moment("trial", nth=9),
         ),
         Example(
             "Back along the arc",
             "After a failure h halves. The next trial is not only shorter: it also turns towards −g.",
             "rosenbrock",
-            moment=Moment("verdict", {"reason": "too-little-decrease"}, 13),
+            {"time_step": 0.02},
+            sliders={"steepness": 2},
+            moment=Moment("trial", nth=19),
+        ),
+        Example(
+            "From the flow to Newton's method",
+            "The first steps are short and hug the flow. Each success doubles h, and the last steps are all but "
+            "Newton's.",
+            "bowl",
+            {"time_step": 0.02, "matrix": "hessian"},
+            moment=Moment("trial", nth=3),
         ),
         Example(
             "Where f curves down",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....problems.vectors import Matrix, Vector
 from ....solvers.events import Model
@@ -60,4 +61,14 @@ class ArcShape:
         first, last = math.log10(largest) + 1.3, math.log10(lowest) - 1 if lowest > 0 else math.log10(largest) - 3
         shifts = 10 ** np.linspace(first, last, min(round(6 * (first - last)), 40)) - min(lowest, 0.0)
         shifts = np.sort(np.append(shifts, [math.inf, 1 / h, 0.0 if lowest > 0 else 1 / h]))[::-1]
-        return self._turned(-self.parts / (self.eigenvalues + shifts[:, None]))
+        steps = -self.parts / (self.eigenvalues + shifts[:, None])
+        return self._turned(steps[_corners(steps) | (shifts == 1 / h)])
+
+
+def _corners(points: Matrix) -> NDArray[np.bool_]:
+    """The ends of a line, and a point for each three degrees that it turns. Most of an arc is straight."""
+    pieces = points[1:] - points[:-1]
+    pieces /= np.maximum(np.sqrt((pieces**2).sum(axis=1, keepdims=True)), 1e-300)
+    turns = np.sqrt(((pieces[1:] - pieces[:-1]) ** 2).sum(axis=1))
+    counts = np.append(0, np.cumsum(turns) // 0.05)
+    return np.concatenate([[True], counts[1:] != counts[:-1], [True]])

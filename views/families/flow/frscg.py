@@ -8,6 +8,7 @@ from ....problems.vectors import norm
 from ....solvers import events as ev
 from ...numbers import apart, num
 from ...scene import Panel, Style, styles
+from ...story.reading import distance
 from .searching import SearchStory
 from .sketch import DOWNHILL
 
@@ -46,17 +47,22 @@ class FrscgStory(SearchStory):
         if self._mixed:
             self._overlaps().point(self.k, max(self._overlap, 1e-8), _KEPT, "end")
 
+    def _scale(self, model: ev.Model) -> tuple[float, float]:
+        """The search rescales d, so its own length means nothing. Returns the factor that draws it about as long as
+        the last move, and that move's length."""
+        moved = distance(model.centre, self.previous.x) if self.previous else math.nan
+        return moved / (max(norm(self.aim), model.number("gradient_part")) or math.nan), moved
+
     def _draw_sum(self, model: ev.Model) -> None:
-        g = model.gradient
+        g, (scale, reach) = model.gradient, self._scale(model)
         assert g is not None
-        reach = max(norm(self.aim), model.number("gradient_part"))
         if self.sketch.begin(model.centre, g, self.aim, reach):
-            knee = -model.number("theta") * g
+            knee, d = -scale * model.number("theta") * g, scale * self.aim
             self.sketch.arrow(knee, _GRADIENT_PART, "−θg")
-            self.sketch.arrow(self.aim, _MOVE_PART, "βs", tail=knee)
-            self.sketch.arrow(self.aim, styles.STEP, "d")
+            self.sketch.arrow(d, _MOVE_PART, "βs", tail=knee)
+            self.sketch.pointer(d, styles.STEP, "d")
         if self.previous and self.n > 1:
-            self.map.line([self.previous.x, model.centre], _LAST_MOVE, "iteration")
+            self.map.line([self.previous.x, model.centre], _LAST_MOVE, "sketch")
 
     def draw_test(self, event: ev.Test) -> None:
         super().draw_test(event)
@@ -71,11 +77,11 @@ class FrscgStory(SearchStory):
         """Both gradients to one scale. The test passes if the old one ends in a band across the new one."""
         if not (self._mixed and self.previous and self.iterate) or self.iterate.g is None or self.previous.g is None:
             return
-        g, old, reach = self.iterate.g, self.previous.g, max(norm(self.aim), self._mixed.number("gradient_part"))
+        g, old, reach = self.iterate.g, self.previous.g, self._scale(self._mixed)[1]
         if self.sketch.begin(self.iterate.x, g, -old, reach) and self.n > 1:
             scale = -reach / max(norm(g), norm(old))
-            self.sketch.arrow(scale * g, DOWNHILL._replace(width=2), "−g")
-            self.sketch.arrow(scale * old, _OLD_GRADIENT, "−g before")
+            self.sketch.pointer(scale * g, DOWNHILL._replace(width=2), "−g")
+            self.sketch.pointer(scale * old, _OLD_GRADIENT, "−g before")
             along, across = min(allowed, 1e3) * scale * g, 1.2 * reach * self.sketch.across(g)
             self.sketch.region(np.array([along + across, along - across, -along - across, across - along]), _BAND)
 
@@ -83,11 +89,10 @@ class FrscgStory(SearchStory):
         model, self._mixed = self._mixed, None
         if event.name == "steepest-descent" and model and model.gradient is not None:
             self._overlaps().point(self.k, max(self._overlap, 1e-8), _RESTART, "end")
-            if self.sketch.begin(
-                model.centre, model.gradient, self.aim, max(norm(self.aim), model.number("gradient_part"))
-            ):
-                self.sketch.arrow(self.aim, _DROPPED)
-                self.sketch.arrow(-model.number("theta") * model.gradient, styles.STEP, "d = −θg")
+            scale, reach = self._scale(model)
+            if self.sketch.begin(model.centre, model.gradient, self.aim, reach):
+                self.sketch.arrow(scale * self.aim, _DROPPED)
+                self.sketch.pointer(-reach / norm(model.gradient) * model.gradient, styles.STEP, "new d")
 
     def draw_parameter_change(self, event: ev.ParameterChange) -> None:
         self.chart("scales", "Scale θ", log=True).series(self.k + 1, event.new, _SCALE)
@@ -96,7 +101,7 @@ class FrscgStory(SearchStory):
         if event.kind != "line":
             return (
                 f"The new direction d has two parts: −θg, straight downhill, and β = {num(event.number('beta'))} times "
-                "the last move s. The second part keeps d from undoing that move."
+                "the last move s. The aim is to keep what that move has gained."
             )
         if not self.k:
             return "There is no last move yet, so d = −g. A line search picks t, starting with a step of length 1."
@@ -112,8 +117,7 @@ class FrscgStory(SearchStory):
             )
         if event.name == "downhill":
             angle = num(math.degrees(np.arccos(np.clip(event.left, -1, 1))), 4 if abs(event.left) < 0.02 else 2)
-            leads = "leads" if event.passed else "does not lead"
-            return f"d is at {angle}° to straight downhill, so it {leads} clearly down."
+            return f"d is at {angle}° to straight downhill. To lead down well enough, the angle must be under 89.94°."
         return super().say_test(event)
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:

@@ -17,7 +17,7 @@ from ...scene.fitting import padded
 from ...story import Tried
 from .implicit import ImplicitStory
 
-_CIRCLE = styles.REGION._replace(label="radius ‖d‖")
+_CIRCLE = styles.REGION._replace(label="radius Δ = ‖d‖")
 _GRADIENT = Style("pink", "−g, so many moves ago", width=1.6, z=1)
 _SHARE = Style("pink", width=1, fill=0.45)
 _PROMISED = Style("orange", width=1.2, dash="dot")
@@ -70,10 +70,7 @@ class HtsaStory(ImplicitStory):
             self.draw_bowl(model, self.arc, reach)
         for age, past in enumerate(reversed(self._recent)):
             if past.gradient is not None and past.gradient.size and (size := norm(past.gradient)) > 0:
-                down = -0.7 * reach / size * past.gradient
-                self.sketch.arrow(down, _GRADIENT)
-                if self.n > 1:
-                    self.sketch.point(0.97 * down, _GRADIENT._replace(size=0, label=""), str(age))
+                self.sketch.pointer(-0.7 * reach / size * past.gradient, _GRADIENT, str(age))
         self.sketch.arrow(self.aim, styles.STEP, "d", "step")
 
     def _draw_mix(self, model: ev.Model) -> None:
@@ -130,9 +127,8 @@ class HtsaStory(ImplicitStory):
 
     def say_region(self, event: ev.Region) -> str:
         where = "within that distance" if self.n == 1 else "in the circle of that radius"
-        return (
-            f"{self.step_words()}. Its length is {num(event.radius)}, and it ends at the model's lowest point {where}."
-        )
+        length = f"Its length is Δ = {num(event.radius)}"
+        return f"{self.step_words()}. {length}, and it ends at the model's lowest point {where}."
 
     def say_trial(self, event: ev.Trial) -> str:
         found = self.value_at(self.trials[-1])
@@ -140,7 +136,9 @@ class HtsaStory(ImplicitStory):
             return f"t = 1 is the rejected trial itself, so it costs no new evaluation: {found}"
         if event.line == "rescue":
             return super().say_trial(event)
-        return f"Try the {'flow' if event.line == 'flow' else 'subspace'} step: {found}"
+        if event.line == "flow":
+            return f"Try the flow step: {found}{self.flow_words}"
+        return f"Try the second step, from the subspace of recent gradients: {found}"
 
     def say_test(self, event: ev.Test) -> str:
         if event.name == "small gradient":

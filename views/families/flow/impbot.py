@@ -8,6 +8,8 @@ from .implicit import ImplicitStory
 class ImpbotStory(ImplicitStory):
     def draw_trial(self, event: ev.Trial) -> None:
         self.h = event.number("time_step")
+        if self.model and any(tried.origin is self.origin for tried in self.trials[-2:-1]):
+            self.draw_arc(self.model, self.h)  # with many variables, each new trial has a plane of its own
         self.draw_time_step()
         super().draw_trial(event)
 
@@ -17,7 +19,7 @@ class ImpbotStory(ImplicitStory):
         return f"{self.matrix_words(event)} {self.arc_words()}"
 
     def say_trial(self, event: ev.Trial) -> str:
-        return f"{self.step_words()}: {self.value_at(self.trials[-1])}"
+        return f"{self.step_words()}: {self.value_at(self.trials[-1])}{self.flow_words}"
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
         change = self.time_words(event)

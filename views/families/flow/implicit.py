@@ -38,6 +38,8 @@ class ImplicitStory(MemoryStory):
         self.h = self.option("time_step")
         self.times = self.radii  # h does the radius's job, so it takes that chart's place
         self.times.title = "Time step h"
+        self.flow_words = ""
+        """A sentence on the flow from x, if that is on show."""
         self._local_flows = 120
 
     def _affordable_gradients(self) -> int:
@@ -82,7 +84,9 @@ class ImplicitStory(MemoryStory):
             return {"places": places, "complete": np.array([float(complete)])}
 
         self.scene.end("flow")
-        if self.n == 2 and (flow := self.sampler.remembered(f"flow from {self.step}", compute)):
+        flow = self.sampler.remembered(f"flow from {self.step}", compute) if self.n == 2 else {}
+        self.flow_words = " The dashed curve is the true flow that it imitates." if flow else ""
+        if flow:
             self.expire("flow")
             self.map.line(flow["places"], _FLOW_FROM_HERE, "flow")
             if flow["complete"][0]:
@@ -100,11 +104,12 @@ class ImplicitStory(MemoryStory):
             self.map.model(lambda d: quadratic(event, d), event.centre, 1.25 * self.reach(), styles.MODEL, "model")
         if event.line == "model":
             self.mark_time(self.k, self.h)
-            self._draw_arc(event)
+            trial = self.ahead(ev.Trial)
+            self.draw_arc(event, trial.number("time_step") if trial else self.h)
 
-    def _draw_arc(self, model: ev.Model) -> None:
-        arc, trial = self.arc, self.ahead(ev.Trial)
-        h = trial.number("time_step", self.h) if trial else self.h
+    def draw_arc(self, model: ev.Model, h: float) -> None:
+        """A new sketch, made to suit the step for this h."""
+        arc = self.arc
         if arc is None or not arc.reaches(h):
             self.sketch.begin(model.centre, np.empty(0), np.empty(0), math.nan)
             return
@@ -113,7 +118,7 @@ class ImplicitStory(MemoryStory):
         if self.sketch.begin(model.centre, arc.gradient, step, reach):
             self.draw_bowl(model, arc, reach)
             self.sketch.line(arc.points(h), _ARC)
-            self.sketch.downhill(arc.gradient, 0.75 * reach)
+            self.sketch.downhill(arc.gradient, 0.9 * reach)
             if arc.has_minimum:
                 self.sketch.point(arc.step(math.inf), BOTTOM)
 
@@ -176,10 +181,10 @@ class ImplicitStory(MemoryStory):
 
     def arc_words(self) -> str:
         if self.n == 1:
-            return "A small h gives a short step downhill, a large h the step to its minimum."
+            return "A small h gives a short step downhill, and a large h a long one."
         if self.arc and not self.arc.has_minimum:
-            return "It has no minimum, so the violet arc of steps d(h) leaves along −g and never ends."
-        return "The violet arc holds the step for every h, from along −g out to its minimum."
+            return "It has no minimum, so the violet arc of steps d(h) starts along −g and never ends."
+        return "The violet arc shows the step for each h. It starts along −g and ends at the model's minimum."
 
     def step_words(self) -> str:
         """Where on the arc the step stands."""

@@ -77,7 +77,10 @@ class LbfgsStory(MemoryStory):
 
     def say_model(self, event: ev.Model) -> str:
         if event.kind != "line":
-            return self.matrix_words(event) + " No second derivative is needed." * self._informed
+            return (
+                self.matrix_words(event)
+                + " How the gradient changed on the way stands in for second derivatives." * self._informed
+            )
         if not self._informed:
             return (
                 "So d = −g, straight downhill. A line search picks the step length t, starting with a step of length 1."

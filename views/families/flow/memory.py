@@ -6,6 +6,7 @@ from ....solvers.recording import Recording
 from ...numbers import num
 from ...pictures.plane import PlaneChoice
 from ...scene import Panel, Style
+from ...story.reading import distance
 from .searching import SearchStory
 
 _REMEMBERED = Style("gold", "moves in B", width=6, alpha=0.5, z=-2)
@@ -61,8 +62,14 @@ class MemoryStory(SearchStory):
             if self.trials and self.n > 1:
                 self.map.line([self.trials[-1].origin, self.trials[-1].event.x], _REFUSED)
         elif event.name in _RESTARTS:
-            self.scene.end("memory")
+            self.scene.end("memory", "region", "flow", "ticks")
+            if not self.sketch.apart:
+                self.sketch.end()
+            self.moves = self.moves[-int(event.number("dropped", len(self.moves))) :]
             self._draw_moves(self.moves, _FORGOTTEN)
+            if self.moves:
+                ends = [old.centre for old, _ in self.moves] + [tried.event.x for tried in self.trials[-1:]]
+                self.map.focus(self.origin, max(distance(x, self.origin) for x in ends))
             if event.name == "restart" and self.trials and self.n > 1:
                 self.map.line([self.trials[-1].origin, self.trials[-1].event.x], _REMEMBERED, "memory")
             self._count_chart().point(self.k + self.move_ends(), int(event.name == "restart"), _RESTART, "end")
@@ -77,7 +84,7 @@ class MemoryStory(SearchStory):
         if not count:
             return "No move is stored, so the model's matrix B makes a round bowl."
         moves = counted(count, "stored move") + (" (gold)" if self.n > 1 else "")
-        return f"The model's curvature B is learnt from how the gradient changed along {moves}."
+        return f"The model's curvature B is learnt from {moves}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         if event.name not in _SAFEGUARDS:

@@ -14,7 +14,7 @@ from ...story import Story
 from ...story.drawing import VERDICT_STYLES
 from .sketch import Sketch
 
-_BRACKET = Style("teal", "still to search", width=0, fill=0.13, z=-3)
+_BRACKET = Style("teal", "where t may lie", width=0, fill=0.13, z=-3)
 
 
 class SearchStory(Story):

@@ -27,7 +27,6 @@ class Sketch:
         self._panel = map.panel
         if self.apart:
             self._panel = map.scene.panel("sketch", "Plane of −g and the step", "detail", equal=True, axes="scale")
-            self._panel.legend = False
         self._centre, self._basis, self._shown = np.empty(0), np.empty((2, 0)), False
 
     def begin(self, centre: Vector, g: Vector, step: Vector, reach: float) -> bool:
@@ -42,7 +41,7 @@ class Sketch:
             self._panel.view(*tiles.square(0, 0, 1.15 * reach))
             self._panel.point(0, 0, styles.CURRENT, "sketch")
         else:
-            self._map.focus(centre, reach)
+            self._map.focus(centre, reach, least=0.27)
         return self._shown
 
     def end(self) -> None:
@@ -55,8 +54,16 @@ class Sketch:
         return (self._basis @ step).tolist() if step.size == self._basis.shape[1] else [math.nan, math.nan]
 
     def point(self, step: Vector, style: Style, text: str = "", until: str = "sketch") -> None:
+        """A point with a name would crowd the whole map, so only the close-up has it."""
         if self._shown:
-            self._panel.add("point", style, self._xy(step), until, text)
+            panel = self._map.closeup if text and self._map.closeup else self._panel
+            panel.add("point", style, self._xy(step), until, text)
+
+    def pointer(self, head: Vector, style: Style, name: str) -> None:
+        """An arrow with its name at the tip."""
+        self.arrow(head, style)
+        if self._map.n > 1:
+            self.point(head, style._replace(size=0, label=""), name)
 
     def arrow(
         self, head: Vector, style: Style, text: str = "", until: str = "sketch", tail: Vector | None = None
@@ -84,6 +91,8 @@ class Sketch:
             values = function(tiles.lattice(window, 3) @ self._basis).reshape(3, 3)
             self._panel.grid(window, values, _CONTOURS, "sketch", clip=radius)
         elif self._shown:
+            if self._map.n == 1:  # there is no close-up, so the parabola must be wide enough for the whole map
+                radius = max(radius, (self._map.window[1] - self._map.window[0]) / 5)
             self._map.model(function, self._centre, radius, _CONTOURS, "sketch")
 
     def across(self, g: Vector) -> Vector:
@@ -91,7 +100,7 @@ class Sketch:
         return np.asarray(self._basis[1] if self.apart else np.array([-g[1], g[0]]) / norm(g))
 
     def downhill(self, g: Vector, length: float) -> None:
-        self.arrow(-length / norm(g) * g, DOWNHILL, "−g")
+        self.pointer(-length / norm(g) * g, DOWNHILL, "−g")
 
 
 def _plane(g: Vector, step: Vector) -> Matrix:
