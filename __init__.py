@@ -1,7 +1,8 @@
 """Stepscope: step through optimisation methods and see every decision that they make."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -29,6 +30,12 @@ from .solvers.solve import prepare as _prepare
 from .solvers.status import Status
 from .views.trace import Trace
 
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+    from .views.report import Report
+
 __version__ = "0.1.0"
 __all__ = [
     "ConstrainedLeastSquares",
@@ -51,11 +58,15 @@ __all__ = [
     "Trace",
     "Trial",
     "Verdict",
+    "benchmark",
+    "check_solver",
     "events",
     "formula",
     "load",
     "option",
     "problem",
+    "profile",
+    "scipy_method",
     "solve",
     "solver",
 ]
@@ -92,3 +103,42 @@ def load(path: str | os.PathLike[str]) -> Trace:
     from .views.files import loads
 
     return loads(read_whole(path), limit=None)
+
+
+def check_solver(solver: str) -> "Report":
+    """Run a solver on a few small problems, and report what would mislead or break the player."""
+    from .views.report import check
+
+    return check(solver)
+
+
+def scipy_method(solver: str, *, preset: str | None = None, **options: object) -> Callable[..., Any]:
+    """A minimiser as the `method` of `scipy.optimize.minimize`. With `options={"record": True}` there, the result
+    also has the `trace`."""
+    from .solvers.scipy_method import ScipyMethod
+
+    return ScipyMethod(solver, preset, options, Trace)
+
+
+def benchmark(
+    solvers: Sequence[str],
+    problems: Sequence[str],
+    *,
+    n: int | Sequence[int] = 2,
+    jobs: int | None = None,
+    **options: object,
+) -> "pd.DataFrame":
+    """Run every solver on every catalogue problem, at the allowed size nearest to each `n`: one row for each run.
+
+    `options`, such as `tol`, go to all the solvers. `jobs` processes share the work, by default one for each core.
+    """
+    from .views.benchmarking import table_of
+
+    return table_of(solvers, problems, n, jobs, options)
+
+
+def profile(table: "pd.DataFrame | str | os.PathLike[str]", cost: str | None = None) -> "go.Figure":
+    """The performance profile of a table from `benchmark`, or of a CSV file. `cost` names a column."""
+    from .views.benchmarking import profile_of
+
+    return profile_of(table, cost)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ..problems.errors import InputError, quoted
 from ..solvers import storage
 from ..solvers.recording import Recording
 from .families import scene_of
-from .page import page_of
+from .playable import exported
 from .trace import Trace
 
 
@@ -32,12 +31,4 @@ def loads(data: bytes, limit: int | None = storage.UPLOAD_LIMIT) -> Trace:
 
 def html_of(run: Recording, step: int = 0) -> str:
     """One page that plays the run with no server and no network, and opens at `step`."""
-    scene = scene_of(run)
-    return page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts)))
-
-
-def checked_step(step: object, steps: int) -> int:
-    """A negative step counts from the end."""
-    if not isinstance(step, int | np.integer) or isinstance(step, bool) or not -steps <= step < steps:
-        raise InputError(f"step must be a whole number from 0 to {steps - 1} (or -1 for the last), not {quoted(step)}.")
-    return int(step) % steps
+    return exported(scene_of(run), step)

@@ -1,18 +1,18 @@
-"""The trace that users hold: a recording that can show and save itself.
-
-Each method imports what it needs, so that `import stepscope` and a plain solve stay quick.
-"""
+"""The trace that users hold: a recording that can show and save itself."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..solvers.recording import Recording
+from .playable import Playable
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .scene import Scene
 
-class Trace(Recording):
+
+class Trace(Recording, Playable):
     """A finished run: its outcome (`success`, `status`, `message`, `x`, `f`, the counts) and its `events`."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -22,15 +22,21 @@ class Trace(Recording):
 
         write_whole(path, dumps(self))
 
-    def to_html(self, path: str | os.PathLike[str], step: int = 0) -> None:
-        """Write one page that plays the run with no server and no network, and opens at `step`."""
-        from ..solvers.storage import write_whole
-        from .files import html_of
-
-        write_whole(path, html_of(self, step))
-
     def to_frame(self) -> "pd.DataFrame":
         """A table of numbers with one row for each iterate."""
         from .frame import frame_of
 
         return frame_of(self)
+
+    def _scene(self) -> "Scene":
+        from .families import scene_of
+
+        return scene_of(self)
+
+    def _static_html(self) -> str:
+        from .notebook import summary
+
+        return summary(self)
+
+    def _repr_mimebundle_(self, **settings: object) -> Any:
+        return super()._repr_mimebundle_() if self.events else {"text/html": self._static_html()}

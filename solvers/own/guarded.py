@@ -50,7 +50,7 @@ class _Problem(SimpleNamespace):
             function = getattr(calls, name)
 
             def call(x: Vector) -> Any:
-                result = function(copies.read(f"The argument of problem.{name}", "point", x))
+                result = watch.unwatched(function, copies.read(f"The argument of problem.{name}", "point", x))
                 watch.acted(sys._getframe(1))
                 return result.copy() if isinstance(result, np.ndarray) else result
 
@@ -58,7 +58,6 @@ class _Problem(SimpleNamespace):
 
         super().__init__(n=calls.n, **{name: guarded(name) for name in CALLS[kind]})
         if kind == "constrained":
-            self.c(calls.best_x)  # the first call reveals how many constraints are equalities
             G, b, self.equalities = calls.least_squares
             self.G, self.b = G.copy(), b.copy()
 

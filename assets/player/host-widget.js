@@ -1,0 +1,34 @@
+// The host for Jupyter, as an anywidget. Each view has its own player; `step` is shared with Python.
+
+import { Player } from "./player.js";
+
+/** While the run plays, Python hears of the step this often, in milliseconds. */
+const REPORT_EVERY = 100;
+
+export default {
+  render({ model, el }) {
+    // JupyterLab binds letters and arrows to cell commands. This attribute keeps them for the player.
+    el.dataset.lmSuppressShortcuts = "true";
+    el.addEventListener("keydown", (event) => event.stopPropagation());
+    let timer = null;
+    const report = () => {
+      timer = null;
+      if (player.step === model.get("step")) return;
+      model.set("step", player.step);
+      model.save_changes();
+    };
+    const player = new Player(el, { onStep: () => (timer ??= setTimeout(report, REPORT_EVERY)) });
+    const follow = () => {
+      if (player.step === model.get("step")) return;
+      player.pause();
+      player.setStep(model.get("step"));
+    };
+    model.on("change:step", follow);
+    player.load(model.get("_scene"), model.get("step")).then(follow);
+    return () => {
+      clearTimeout(timer);
+      model.off("change:step", follow);
+      player.destroy();
+    };
+  },
+};

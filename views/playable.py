@@ -1,0 +1,63 @@
+"""What anything with a scene can do: write a page, give figures, and show itself in a notebook.
+
+Each method imports what it needs, so that `import stepscope` and a plain solve stay quick.
+"""
+
+import os
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..problems.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+    from .scene import Scene
+    from .widget import Player
+
+
+class Playable:
+    def _scene(self) -> "Scene":
+        raise NotImplementedError
+
+    def _static_html(self) -> str:
+        """What stands in for the player where no widget can run."""
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def to_html(self, path: str | os.PathLike[str], step: int = 0) -> None:
+        """Write one page that plays with no server and no network, and opens at `step`."""
+        from ..solvers.storage import write_whole
+
+        write_whole(path, exported(self._scene(), step))
+
+    def figures(self) -> "dict[str, go.Figure]":
+        """The map and the charts as Plotly figures, by name."""
+        from .figures import figures_of
+
+        return figures_of(self._scene())
+
+    def player(self, step: int = 0) -> "Player":
+        """A new player for a notebook, whose `step` can be read and set."""
+        from .notebook import player_of
+
+        return player_of(self._scene(), step, self._static_html())
+
+    def _repr_mimebundle_(self, **settings: object) -> Any:
+        from .notebook import shown
+
+        return shown(self._scene(), self._static_html())
+
+
+def exported(scene: "Scene", step: int) -> str:
+    from .page import page_of
+
+    return page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts)))
+
+
+def checked_step(step: object, steps: int) -> int:
+    """A negative step counts from the end."""
+    if not isinstance(step, int | np.integer) or isinstance(step, bool) or not -steps <= step < steps:
+        raise InputError(f"step must be a whole number from 0 to {steps - 1} (or -1 for the last), not {quoted(step)}.")
+    return int(step) % steps
