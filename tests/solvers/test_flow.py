@@ -259,3 +259,12 @@ def test_extreme_scales_end_with_an_honest_outcome(solver, scale):
 def test_the_wolfe_constants_must_leave_room_for_a_step():
     with pytest.raises(ss.InputError, match="must be smaller than slope_ratio"):
         ss.solve("frscg", "bowl", sufficient_decrease=0.2)
+
+
+@pytest.mark.parametrize(
+    ("solver", "change"),
+    [("htsa", {"past_gradients": 0}), ("lbfgs", {"pairs": 1}), ("frscg", {"restart_overlap": 1000})],
+)
+def test_the_changes_that_the_examples_suggest_do_cost_more(solver, change):
+    usual, changed = ss.solve(solver, "rosenbrock"), ss.solve(solver, "rosenbrock", **change)
+    assert changed.iterations > 1.3 * usual.iterations and changed.f_evals > 1.3 * usual.f_evals
