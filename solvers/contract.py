@@ -71,6 +71,8 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
 
         return function and call
 
+    if problem.kind == "constrained":
+        _ = problem.equalities  # a user's constraints reveal their number when first called, but not to a copy
     twin, functions = copy(problem), problem.functions
     twin.functions = replace(functions, value=spy("value", functions.value), first=spy("first", functions.first))
     return twin
