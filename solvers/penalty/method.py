@@ -130,5 +130,19 @@ EXACT_PENALTY = Solver(
             "infeasible",
             moment=Moment("safeguard", {"name": "probe"}),
         ),
+        Example(
+            "A line search with kinks",
+            "The line crosses two constraints, so ψ has two kinks along it. The dashed model predicts both.",
+            "hs22",
+            moment=Moment("model", {"kind": "kinked-line"}),
+        ),
+        Example(
+            "The paper's own problem",
+            "Ten variables and eight equalities. With the paper preset's wide band, all are active from the start.",
+            "lsq-broyden-constraints",
+            n=10,
+            preset="paper",
+            moment=Moment("model", {"kind": "active-set"}),
+        ),
     ),
 )

@@ -40,14 +40,15 @@ class Stepper:
         for _ in range(_NEWTON_TRIALS):
             point: Sample = here if self._lost(t * h) else self._merit.at(here.x + t * h)
             v = sets.vertical(point.c - (1 - t) * here.c) if math.isfinite(point.violation) else np.zeros_like(h)
-            if not norm(v) <= sets.reach:
+            too_long = not norm(v) <= sets.reach
+            if point is not here and (too_long or not self._lost(v)):
+                yield point.trial("newton", self._mu, t, role="horizontal")
+            if too_long:
                 yield Safeguard("reject", "long-vertical", facts={"length": norm(v), "reach": sets.reach})
                 t /= 2
                 continue
             corner = point.x
             if not self._lost(v):
-                if point is not here:
-                    yield point.trial("newton", self._mu, t, role="horizontal")
                 point = self._merit.at(corner + v)
             if point is here:
                 break

@@ -9,6 +9,8 @@ from scipy.optimize import minimize
 
 import stepscope as ss
 from stepscope.problems import InputError
+from stepscope.solvers import registry
+from stepscope.solvers.contract import audit
 from stepscope.solvers.events import Iteration, Model, ParameterChange, Reason, Safeguard, Test, Trial, Verdict
 
 HOCK_SCHITTKOWSKI = {  # the published minimiser, and the published minimum, which is twice our f
@@ -258,6 +260,11 @@ def test_a_pass_that_runs_out_says_so_and_names_bad_scaling():
 def test_the_second_pass_rescues_a_first_that_failed():
     trace = solve("hs53", pass_iterations=7)
     assert trace.success and of(trace, Iteration)[-1].facts["pass"] == 2
+
+
+def test_a_run_on_callables_keeps_the_contract():
+    solver, problem = registry.solver("exact-penalty"), random_problem(1, convex=False, twist="redundant")
+    assert audit(solver, problem, solver.options()).faults == ()
 
 
 def test_limits_are_refused_by_name():

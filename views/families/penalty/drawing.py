@@ -12,6 +12,7 @@ from ....solvers.recording import Recording
 from ...numbers import indexed
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
+from ...scene.scene import Tone
 from ...story import Story
 from ...story.reading import Tried, distance
 from .landscape import Landscape
@@ -48,6 +49,7 @@ class PenaltyDrawing(Story):
         count, equalities = self.landscape.count, self.landscape.equalities
         self.multipliers = Multipliers(self.scene, count, equalities)
         self.sets: ev.Model | None = None
+        self.scene.tones = {**self.scene.tones, "weight": Tone("μ falls", "violet", "diamond", "Next fall of μ")}
         psi = [event.f for event in self.run.events if type(event) is ev.Iteration and 0 < event.f < math.inf]
         self.values.title, self.values.y_log = "Penalty ψ = μf + V", bool(psi) and max(psi) > 100 * min(psi)
         self.norms.title = "Unbalanced share of ∇f"
@@ -71,6 +73,8 @@ class PenaltyDrawing(Story):
     def draw_background(self) -> None:
         if self.n == 1:
             super().draw_background()
+        if self.n != 2:
+            self.slices.panel.note("No step has been tried yet.", "slice")
         first = next((event for event in self.run.events if type(event) is ev.Iteration), None)
         self.landscape.update(first.number("mu") if first else self.option("weight"))
         self.landscape.draw_constraints()
@@ -80,22 +84,25 @@ class PenaltyDrawing(Story):
         if self.jumped:
             self.map.panel.series(math.nan, math.nan, styles.PATH)
         super().draw_iteration(event)
-        if not math.isfinite(self._coming_step()):
-            self.map.focus(event.x, distance(event.x, self.previous.x) if self.previous else math.nan)
         for chart, lines in _SERIES.items():
             for name, style in lines.items():
                 self.scene.panels[chart].series(self.k, event.number(name), style._replace(size=1.6, ghost=True))
 
-    def _coming_step(self) -> float:
-        """How far this iteration's next trial goes, with both its parts. NaN if there is none."""
-        trial = self.ahead(ev.Trial)
-        if trial is None:
+    def _frame(self, trial: ev.Trial | None) -> float:
+        """Point the close-up at the step to this trial, and return its length. Two-part steps are shown larger."""
+        x = self.origin
+        if trial is None or not (x.size and trial.x.size):
             return math.nan
-        return distance(trial.x, self.origin)
+        if trial.role != "horizontal" and "corner" not in trial.facts:
+            self.map.focus(x, distance(trial.x, x))
+            return distance(trial.x, x)
+        whole = (self.ahead(ev.Trial, 2) if trial.role == "horizontal" else None) or trial
+        points = np.array([x, trial.x, whole.x, whole.facts.get("corner", x)])
+        self.map.focus((points.min(axis=0) + points.max(axis=0)) / 2, 0.6 * float(np.ptp(points, axis=0).max()))
+        return distance(trial.x, x) / 2
 
     def draw_model(self, event: ev.Model) -> None:
-        x, reach = event.centre, self._coming_step()
-        self.map.focus(x, reach)
+        x, reach = event.centre, self._frame(self.ahead(ev.Trial))
         if event.kind == "active-set":
             self.multipliers.show(event)
             g = event.gradient
@@ -140,19 +147,20 @@ class PenaltyDrawing(Story):
     def draw_trial(self, event: ev.Trial) -> None:
         tried, corner = self.trials[-1], event.array("corner")
         self.scene.end("plan")
+        along = "h" if event.t == 1 else "th"
         if event.role == "horizontal":
-            self.map.arrow(tried.origin, event.x, _HORIZONTAL, "trial", "h")
+            self.map.arrow(tried.origin, event.x, _HORIZONTAL, "trial", along)
             self.map.point(event.x, styles.SAMPLE._replace(label=""), "trial")
-            self.map.focus(tried.origin, tried.length)
+            self._frame(event)
             return
         if not corner.size:
             super().draw_trial(event)
             return
-        for tail, head, style, name in ((tried.origin, corner, _HORIZONTAL, "h"), (corner, event.x, _VERTICAL, "v")):
+        for tail, head, style, name in ((tried.origin, corner, _HORIZONTAL, along), (corner, event.x, _VERTICAL, "v")):
             if distance(tail, head) > 0:
                 self.map.arrow(tail, head, style, "trial", name)
         self.map.point(event.x, styles.TRIAL, f"open {tried.number}")
-        self.map.focus(tried.origin, max(tried.length, distance(corner, tried.origin)))
+        self._frame(event)
         self.draw_slice(tried)
 
     def _searched(self, tried: Tried) -> bool:
@@ -171,3 +179,5 @@ class PenaltyDrawing(Story):
     def draw_parameter_change(self, event: ev.ParameterChange) -> None:
         if event.name in ("mu", "epsilon"):
             self.landscape.update(**{event.name: event.new})
+        if event.name == "mu":
+            self.scene.step_tones[-1] = "weight"

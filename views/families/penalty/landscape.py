@@ -8,6 +8,7 @@ from ....problems.vectors import Matrix, Vector
 from ....solvers.events import Iteration
 from ....solvers.penalty.merit import violations
 from ....solvers.recording import Recording
+from ....solvers.status import Status
 from ...numbers import indexed, num
 from ...pictures import tiles
 from ...pictures.map import Map
@@ -17,7 +18,7 @@ from ...scene import Style, styles
 _CURVE = Style("violet", "constraint", width=2, levels=(0.0,), z=-4)
 _BAND = Style("violet", "band ε", width=0, fill=0.2, levels=(), z=-5)
 _ALLOWED = Style("good", "feasible", width=0, fill=0.2, levels=(), z=-6)
-_NAME = Style("violet", size=0, z=-1)
+_NAME = Style("violet", size=0, z=1)
 _MOST_CURVES, _MOST_BANDS = 10, 400
 _SMOOTH = 0.04
 """A constraint has no creases, so it needs only this share of the samples that ψ gets."""
@@ -34,6 +35,7 @@ class Landscape:
         self._shown: list[int] = sorted(np.argsort(np.abs(values[-1]))[:_MOST_CURVES].tolist()) if values else []
         self.mu = self.epsilon = math.nan
         self._bands = 0
+        self._infeasible = run.status is Status.INFEASIBLE
 
     def psi(self) -> Function:
         """The penalty function for the current μ."""
@@ -43,9 +45,15 @@ class Landscape:
     def draw_constraints(self) -> None:
         for i in self._shown:
             self._map.terrain(f"c {i}", self._constraint(i), _CURVE._replace(key=str(i)), share=_SMOOTH)
-        if self.count > self.equalities:
+        if self._infeasible:  # there is no feasible set to show, so show the sides that fail to meet
+            for i in (i for i in self._shown if i >= self.equalities):
+                style = _ALLOWED._replace(label="allowed side", key=str(i), fill=0.16)
+                self._map.terrain(f"c {i}", self._constraint(i), style, shade=(0, math.inf), share=_SMOOTH)
+        elif self.count > self.equalities:
             style = _ALLOWED._replace(label="inequalities hold") if self.equalities else _ALLOWED
-            self._map.terrain("room", self._room, style, shade=(0, math.inf), share=0.5)
+            self._map.terrain(
+                "room", self._room, style, shade=(0, math.inf), share=0.5, creased=self.count > self.equalities + 1
+            )
         if self._shown:
             names = self._sampler.remembered(f"names {self._map.plane.key}", self._place_names)
             for i, x in zip(names.get("constraints", ()), names.get("places", ()), strict=True):
@@ -58,16 +66,19 @@ class Landscape:
             self.mu = mu
             map.scene.end("weight")
             style = styles.TERRAIN if map.n > 1 else Style("orange", "ψ")
-            map.terrain(f"psi {step}", self.psi(), style, "weight")
+            map.terrain(f"psi {step}", self.psi(), style, "weight", creased=True)
             hidden = f" Only {len(self._shown)} of the {self.count} constraints are drawn."
-            note = f"{map.plane.caption} ψ = μf + V with μ = {num(mu)}.{hidden * (self.count > len(self._shown))}"
-            map.panel.note(("Contours of" if map.n == 2 else "") + note, "weight")
+            lead = {1: "f in grey, and ψ = μf + V", 2: "Contours of ψ = μf + V"}.get(
+                map.n, f"{map.plane.caption} They show ψ"
+            )
+            map.panel.note(f"{lead} for μ = {num(mu)}.{hidden * (self.count > len(self._shown))}", "weight")
         if epsilon > 0 and epsilon != self.epsilon:
             self.epsilon = epsilon
             map.scene.end("band")
             self._bands += len(self._shown)
+            fill = _BAND.fill if epsilon < 1 else 0.15 / max(1, len(self._shown))  # wide bands pile up
             for i in self._shown if self._bands <= _MOST_BANDS else ():
-                style, shade = _BAND._replace(key=str(i)), (-epsilon, epsilon)
+                style, shade = _BAND._replace(key=str(i), fill=fill), (-epsilon, epsilon)
                 map.terrain(f"band {i} {step}", self._constraint(i), style, "band", shade, share=_SMOOTH / 2)
 
     def _constraint(self, i: int) -> Function:

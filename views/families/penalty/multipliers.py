@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ....problems.vectors import Vector
 from ....solvers.events import Iteration, Model
 from ....solvers.recording import Recording
 from ...numbers import indexed, num
@@ -27,7 +29,7 @@ class Multipliers:
         self._in_rows = count <= _ROWS
         self._marks = 0
         if self._in_rows:
-            self.panel.y_names = [indexed("c", i) for i in range(count, 0, -1)]
+            self.panel.y_names = [indexed("c", i + 1) for i in range(count)]
         else:
             self.panel.x_label, self.panel.whole_x = "constraint", True
 
@@ -51,23 +53,22 @@ class Multipliers:
                 total = int(sets.number("active_count"))
                 panel.note(f"{shown.size} of {total} are shown." if total else "None is active.", "multipliers")
         for i, over in zip(active[shown].tolist(), excess[shown], strict=True):
-            value, low = float(values[i]), float(self._lowest(np.array(i)))
+            value, low = float(values[i]), float(self._lowest(i))
             style = _OUTSIDE if over > 1e-12 else _INSIDE
             if self._in_rows:
-                row = self._count - 1 - i
-                panel.box((low, 1, row - 0.25, row + 0.25), _RANGE, "multipliers")
-                panel.point(value, row, style, "multipliers", num(value if abs(value) > 1e-14 else 0))
+                panel.box((low, 1, i - 0.25, i + 0.25), _RANGE, "multipliers")
+                panel.point(value, i, style, "multipliers", num(value if abs(value) > 1e-14 else 0))
             else:
                 panel.box((i + 0.65, i + 1.35, low, 1), _RANGE, "multipliers")
                 panel.point(i + 1, value, style._replace(size=3.5), "multipliers")
 
-    def _lowest(self, constraints: np.ndarray) -> np.ndarray:
-        return np.where(constraints < self._equalities, -1.0, 0.0)
+    def _lowest(self, constraints: ArrayLike) -> Vector:
+        return np.where(np.asarray(constraints) < self._equalities, -1.0, 0.0)
 
     def _name_the_rest(self, sets: Model) -> None:
         for i in np.flatnonzero(sets.array("active") == 0).tolist():
             words = "violated: no λ" if sets.array("signs")[i] else "not active: no λ"
-            self.panel.point(-1, self._count - 1.1 - i, _WORDS, "multipliers", words)
+            self.panel.point(0, i - 0.1, _WORDS, "multipliers", words)
 
 
 def draw_history(panel: Panel, run: Recording, count: int, equalities: int) -> None:

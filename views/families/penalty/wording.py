@@ -8,6 +8,7 @@ from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ....solvers.events import Reason
 from ...numbers import apart, coordinates, indexed, num
+from ...story.reading import distance
 from .drawing import PenaltyDrawing
 
 _TESTS = {  # what to say when the test holds, and when it fails
@@ -30,9 +31,9 @@ _TESTS = {  # what to say when the test holds, and when it fails
 }
 _SAFEGUARDS = {
     "damped-update": "The last step showed too little upward curvature, so the model learns only part of it.",
-    "repaired-curvature": "The model is too flat, or curves down, in some direction. It is bent up to keep h in reach.",
+    "repaired-curvature": "The model is too flat, or curves down, in some direction. It is bent up to keep h short.",
     "dependent-gradients": "The active constraints' gradients depend on each other, so the multipliers are not unique.",
-    "long-vertical": "The step v back to the constraints would be too long to trust, so t is halved without a trial.",
+    "long-vertical": "The step v back to the constraints would be too long to trust, so t is halved instead.",
     "step-failed": "No step of this kind lowered ψ enough, so x stays where it is.",
     "probe": "Lowering μ no longer lowers the violation. Before it gives up, the method probes a short way around x.",
     "second-pass": "This pass found no solution. The method starts again, with a small μ and a wide band ε.",
@@ -50,7 +51,7 @@ _CHANGES = {
     (
         "tau",
         "failed",
-    ): "It was too early for that step. The switch τ falls from {old} to {new}, so a global step is next.",
+    ): "That step came too early. The switch τ falls from {old} to {new}, so a global step is next.",
 }
 _UPDATES = {
     "learnt": " It has learnt curvature from the last step.",
@@ -138,14 +139,16 @@ class PenaltyStory(PenaltyDrawing):
             slope = f"The relative slope of ψ{' along the active constraints' * self._held} is ρ = {num(event.left)}"
             if event.passed:
                 return f"{slope}, above the switch τ. So this is a global step: a search along d = h."
-            return f"{slope}, within the switch τ. So {'the multipliers decide' if self._held else 'a Newton step is'} next."
+            then = "the multipliers decide the step" if self._held else "a Newton step is next"
+            return f"{slope}, not above the switch τ. So {then}."
         if event.name == "out of range":
             return self._say_range(event)
         if event.name == "penalty falls":
             moved = f"ψ {'fell' if event.left >= 0 else 'rose'} by {num(abs(event.left))}"
             predicted = event.number("predicted")
             hope = f"a fall of {num(predicted)}" if predicted > 0 else "no fall"
-            return f"The model predicted {hope}, and {moved}. A share γ = {num(self.option('sufficient_decrease'))} of the prediction is enough."
+            gamma = num(self.option("sufficient_decrease"))
+            return f"The model predicted {hope}, and {moved}. A share γ = {gamma} of the prediction is enough."
         return _TESTS.get(event.name, ("", ""))[not event.passed] or super().say_test(event)
 
     def _say_range(self, event: ev.Test) -> str:
@@ -153,7 +156,11 @@ class PenaltyStory(PenaltyDrawing):
             return "Every multiplier is within its range, so the active constraints stay. A Newton step is next."
         i, value = int(event.number("constraint")), event.number("multiplier")
         name, equality = indexed("c", i + 1), i < self.landscape.equalities
-        why = "it pays to move inside it" if value < 0 and not equality else "with this μ it pays to break it"
+        why = (
+            "f falls on the allowed side"
+            if value < 0 and not equality
+            else "with this μ, breaking the constraint lowers ψ"
+        )
         return (
             f"{indexed('λ', i + 1)} = {num(value)} is outside its range, {'−1' if equality else '0'} to 1: {why}. "
             f"So {name} is dropped, and the direction d leaves it."
@@ -161,13 +168,14 @@ class PenaltyStory(PenaltyDrawing):
 
     def say_trial(self, event: ev.Trial) -> str:
         tried, step, corner = self.trials[-1], event.facts.get("step"), event.array("corner")
-        along = "h" if event.t == 1 else f"{num(event.t or 0)} of h"
+        along = "h" if event.t == 1 else f"th, with t = {num(event.t or 0)}"
         if event.role == "horizontal":
             return f"A Newton step has two parts. The first goes by {along}, and measures the constraints there."
         if step == "newton" and corner.size and np.array_equal(corner, event.x):
             return f"The Newton step goes by {along}, and needs no vertical part: {self.value_at(tried)}"
+        length = f", of length {num(distance(corner, event.x))}," if corner.size and event.x.size else ""
         lead = {
-            "newton": "The vertical step v heads back to the active constraints",
+            "newton": f"The vertical step v{length} heads back to the active constraints",
             "corrected": "The straight step drifted off the active constraints, so a vertical step v undoes the drift",
             "probe": f"A probe finds the violation V = {num(event.number('violation'), 6)}",
         }.get(str(step))
