@@ -37,10 +37,23 @@ class Moment:
 
     def find(self, events: Sequence[Event]) -> int | None:
         """The index of the event, or None if the run has no such moment."""
-        found = list(self.matches(events))
+        return self.among(list(self.matches(events)))
+
+    def among(self, found: Sequence[int]) -> int | None:
+        """The `nth` of some matches, if there are that many."""
         if not 0 < abs(self.nth) <= len(found):
             return None
         return found[self.nth - 1 if self.nth > 0 else self.nth]
+
+
+NAMED_MOMENTS = {
+    "accepted trial": Moment("verdict", {"accepted": True}),
+    "rejected trial": Moment("verdict", {"rejected": True}),
+    "uphill step": Moment("verdict", {"accepted": True, "uphill": True}),
+    "filter acceptance": Moment("verdict", {"reason": "filter"}),
+    "end": Moment("stop"),
+}
+"""The moments that lessons ask for most, in plain words."""
 
 
 def _equal(actual: object, wanted: Value) -> bool:

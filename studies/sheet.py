@@ -39,7 +39,7 @@ class Sheet:
 def read_sheet(data: bytes) -> Sheet:
     if len(data) > MAX_BYTES:
         raise InputError(f"The table is larger than the limit of {MAX_BYTES // 2**20} MB.")
-    text, notes = _decoded(data)
+    text, notes = decoded(data)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"Line {line} holds a zero byte, so the file is damaged or is not text. {_SAVE}")
@@ -62,9 +62,10 @@ def read_sheet(data: bytes) -> Sheet:
     return Sheet(header, rows, separator, notes)
 
 
-def _decoded(data: bytes) -> tuple[str, tuple[str, ...]]:
+def decoded(data: bytes, save: str = _SAVE) -> tuple[str, tuple[str, ...]]:
+    """A text file's text, and what was assumed. `save` is the advice on how to save it instead."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"This is a workbook or a packed file, not a text table. {_SAVE}")
+        raise InputError(f"This is a workbook, a document or a packed file, not plain text. {save}")
     declared = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not declared and data[:200].count(0) > len(data[:200]) / 8:
         declared = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -73,15 +74,15 @@ def _decoded(data: bytes) -> tuple[str, tuple[str, ...]]:
     except UnicodeDecodeError as error:
         if not declared and not data.decode(errors="ignore").isascii():
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"Line {line} is not UTF-8, though other parts of the file are. {_SAVE}") from None
+            raise InputError(f"Line {line} is not UTF-8, though other parts of the file are. {save}") from None
         if declared:
             raise InputError(f"The file is damaged, or is not text: it starts as {declared} but breaks off.") from None
     try:
         return data.decode("cp1252"), (
-            f"The file is not UTF-8, so it was read as Windows-1252. If names look wrong: {_SAVE}",
+            f"The file is not UTF-8, so it was read as Windows-1252. If names look wrong: {save}",
         )
     except UnicodeDecodeError:
-        raise InputError(f"The file is neither UTF-8, UTF-16 nor Windows-1252. {_SAVE}") from None
+        raise InputError(f"The file is neither UTF-8, UTF-16 nor Windows-1252. {save}") from None
 
 
 def _clean(cell: str) -> str:

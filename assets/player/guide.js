@@ -2,10 +2,10 @@
 
 import { button, element, setMathText } from "./dom.js";
 
-/** @typedef {{step: number, title?: string, text: string}} Stop Stops come in the order of their steps. */
+/** @typedef {{step: number, scene?: number, title?: string, text: string}} Stop Stops come in the order of their scenes and steps. */
 
 export class Guide {
-  /** @param {(step: number) => void} goTo */
+  /** @param {(stop: Stop) => void} goTo */
   constructor(parent, goTo) {
     this.node = element("div", "guide", parent);
     this.words = element("p", "", this.node);
@@ -19,9 +19,9 @@ export class Guide {
   }
 
   /** @param {Stop[]} stops */
-  show(stops) {
+  show(stops, index = 0) {
     this.stops = stops;
-    this.index = 0;
+    this.index = index;
     this.shown = null;
     this.node.hidden = !stops.length;
     this.buttons.hidden = stops.length < 2;
@@ -37,13 +37,17 @@ export class Guide {
   move(direction) {
     if (!this.stops.length || !this.stops[this.target(direction)]) return;
     this.index = this.target(direction);
-    this.goTo(this.stops[this.index].step);
+    this.step = this.stops[this.index].step;
+    this.goTo(this.stops[this.index]);
   }
 
   update(step) {
     this.step = step;
     if (!this.stops.length) return;
-    if (this.stops[this.index].step !== step) this.index = Math.max(0, this.stops.findLastIndex((stop) => stop.step <= step));
+    if (this.stops[this.index].step !== step) {
+      const here = (stop) => stop.scene === this.stops[this.index].scene;
+      this.index = Math.max(this.stops.findIndex(here), this.stops.findLastIndex((stop) => here(stop) && stop.step <= step));
+    }
     const stop = this.stops[this.index];
     this.back.disabled = !this.stops[this.target(-1)];
     this.next.disabled = !this.stops[this.target(1)];

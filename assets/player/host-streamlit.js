@@ -17,7 +17,7 @@ function createHost(parent) {
   state.player = new Player(parent, {
     onStep(step, group) {
       leftAt.clear();
-      leftAt.set(state.data.id, step);
+      leftAt.set(state.data.id, [step, state.player.guide.index]);
       writeAddress(step, group);
     },
   });
@@ -41,7 +41,8 @@ export default function mount({ parentElement, data, setTriggerValue }) {
   if (isNew) {
     // Someone who was looking at a finished run wants to see the new one finished too.
     const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
-    player.load(data.scene, returning ? leftAt.get(data.id) : data.step === "keep" ? player.step : (data.step ?? same), data.stops);
+    const [step, stop] = returning ? leftAt.get(data.id) : [data.step === "keep" ? player.step : (data.step ?? same), 0];
+    player.load(data.scene, step, data.stops, stop);
   } else if (player.scene) {
     player.refreshTheme();
     player.host.onStep(player.step, player.scene.groups[player.step]);

@@ -33,7 +33,7 @@ export class Player {
     this.predictButton = button(modes, "Predict", "Predict mode", () => this.togglePredict(), "P");
     this.presentButton = button(modes, "Present", "Presenter mode", () => this.togglePresent(), "B");
     button(modes, "Save image", "Save image", () => saveSnapshot(this));
-    this.guide = new Guide(root, (step) => this.setStep(step));
+    this.guide = new Guide(root, (stop) => this.goToStop(stop));
     const top = element("div", "top", root);
     const aside = element("div", "aside", top);
     this.narration = new Narration(top);
@@ -47,9 +47,9 @@ export class Player {
     this.themeWatch = setInterval(() => this.refreshTheme(), 400);
   }
 
-  /** Show a packed scene. @param {import("./guide.js").Stop[]} stops */
-  async load(packed, step = 0, stops = []) {
-    const loading = (this.loading = unpackScene(packed));
+  /** Show a packed scene, or of a list of them the one that the stop `index` is in. @param {import("./guide.js").Stop[]} stops */
+  async load(packed, step = 0, stops = [], index = 0) {
+    const loading = (this.loading = unpackScene([packed].flat()[stops[index]?.scene ?? 0]));
     const scene = await loading;
     if (loading !== this.loading) return;
     const sameWorld = scene.world === this.scene?.world;
@@ -62,13 +62,21 @@ export class Player {
     this.predictButton.hidden = !scene.questions.length;
     if (this.predicting && this.predictButton.hidden) this.togglePredict();
     this.theme = applyTheme(this.root);
-    this.guide.show(stops);
+    Object.assign(this, { packed, sceneNumber: stops[index]?.scene });
+    this.guide.show(stops, index);
     for (const part of [this.narration, this.controls, this.table]) part.show(scene);
     this.stage.show(scene, sameWorld);
     this.guide.update(this.step);
     this.layOut();
     this.root.dataset.steps = this.steps;
     this.host.onStep?.(this.step, scene.groups[this.step]);
+  }
+
+  /** @param {import("./guide.js").Stop} stop */
+  goToStop(stop) {
+    this.loading = null;
+    if (stop.scene === this.sceneNumber) this.setStep(stop.step);
+    else this.load(this.packed, stop.step, this.guide.stops, this.guide.index);
   }
 
   refreshTheme() {

@@ -18,7 +18,7 @@ def _component() -> Any:
 
 
 def show_player(
-    packed: str,
+    packed: str | list[str],
     key: str,
     step: int | Literal["keep"] | None = None,
     stops: Sequence[Mapping[str, str | int]] = (),
@@ -32,6 +32,7 @@ def show_player(
     A new scene opens at `step`; with None, at its end if the last one was at its end, and else at its start.
     `stops` are the guide's: each has a `step`, a `text` and perhaps a `title`. `link` is the page's query, to which
     the player adds the step. `on_pick` gets a panel's id and the point that was clicked.
+    With a list of scenes, each stop also has the number of its `scene`.
     """
 
     def picked() -> None:
@@ -44,7 +45,7 @@ def show_player(
             on_centre(at)
 
     data = {
-        "id": f"{key} {zlib.crc32(packed.encode())} {version}",
+        "id": f"{key} {zlib.crc32(''.join(packed).encode())} {version}",
         "scene": packed,
         "step": step,
         "stops": list(stops),
