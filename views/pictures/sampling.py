@@ -43,7 +43,8 @@ class Sampler:
         """
         samples = self._run.samples
         if key not in samples and self._run.problem is not None:
-            samples[key] = compute()
+            # In the layout that a file gives back, so that sums over them round the same way after loading.
+            samples[key] = {name: np.asarray(array, order="C") for name, array in compute().items()}
         return samples.get(key, {})
 
     def at(self, function: Function, origin: Vector, directions: Matrix, offsets: Matrix) -> Vector:
