@@ -17,11 +17,18 @@ def _render(name: str) -> None:
 def main() -> None:
     """Each file in pages/ calls this too: on a fresh server, Streamlit runs that file for a link to its page."""
     pages = {
-        name: st.Page(partial(_render, name), title=name.capitalize(), url_path=name, default=name == PAGES[0])
+        name: st.Page(
+            partial(_render, name),
+            title=name.capitalize(),
+            url_path="home" if name == PAGES[0] else name,
+            default=name == PAGES[0],
+        )
         for name in PAGES
     }
     st.session_state["pages"] = pages
-    frame(st.navigation(list(pages.values()), position="top"))
+    # The default page's address is the root, but /explore should not be a dead end.
+    alias = st.Page(partial(_render, PAGES[0]), title=pages[PAGES[0]].title, url_path=PAGES[0], visibility="hidden")
+    frame(st.navigation([*pages.values(), alias], position="top"))
 
 
 if __name__ == "__main__":

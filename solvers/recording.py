@@ -1,7 +1,7 @@
 """A recorded run: its events, its outcome, and enough about the problem and solver to show it without them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -72,7 +72,7 @@ class Recording:
         solver = run.solver
         return cls(
             Method(solver.id, solver.title, solver.family, dict(solver.pseudocode)),
-            asdict(run.options),
+            dict(vars(run.options)),
             run.problem.about,
             run.problem.kind,
             run.x0,

@@ -14,7 +14,7 @@ def num(value: float, digits: int = 3) -> str:
         return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == 0:
         return "0"
-    if 1e-3 <= abs(value) < 1e5:
+    if 1e-3 <= abs(value) < 99_999.5:
         return f"{value:.{max(digits, len(str(round(abs(value)))))}g}".replace("-", "−")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa

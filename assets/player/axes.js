@@ -9,7 +9,10 @@ const raised = (power) => String(power).replace(/./g, (c) => "⁻⁰¹²³⁴⁵
 export function formatNumber(value, digits = 4) {
   const size = Math.abs(value);
   if (size === 0 || (size >= 1e-3 && size < 1e5)) return String(Number(value.toPrecision(digits))).replace("-", "−");
-  const [mantissa, power] = value.toExponential(digits - 1).split("e").map(Number);
+  const [mantissa, power] = value
+    .toExponential(digits - 1)
+    .split("e")
+    .map(Number);
   return `${mantissa === 1 ? "" : `${String(mantissa).replace("-", "−")}·`}10${raised(power)}`;
 }
 
@@ -24,11 +27,24 @@ export function ticksFor(low, high, most, log, whole) {
   if (log && high - low < 1.3) return ticksFor(10 ** low, 10 ** high, most, false, false);
   const gap = Math.max(roundUp((high - low) / most), log || whole ? 1 : 0);
   const first = Math.ceil(low / gap);
-  const values = Array.from({ length: Math.min(40, Math.max(0, Math.floor(high / gap) - first + 1)) }, (_, i) => (first + i) * gap);
-  if (log) return { ticks: values.map((power) => [10 ** power, Math.abs(power) < 3 ? formatNumber(10 ** power) : `10${raised(power)}`]) };
-  if (whole || Math.abs(low) < (Math.abs(low) < 1e-3 || Math.abs(low) >= 1e5 ? 30 : 3e3) * gap) return { ticks: values.map((value) => [value, formatNumber(value, 6)]) };
+  const values = Array.from(
+    { length: Math.min(40, Math.max(0, Math.floor(high / gap) - first + 1)) },
+    (_, i) => (first + i) * gap,
+  );
+  if (log)
+    return {
+      ticks: values.map((power) => [
+        10 ** power,
+        Math.abs(power) < 3 ? formatNumber(10 ** power) : `10${raised(power)}`,
+      ]),
+    };
+  if (whole || Math.abs(low) < (Math.abs(low) < 1e-3 || Math.abs(low) >= 1e5 ? 30 : 3e3) * gap)
+    return { ticks: values.map((value) => [value, formatNumber(value, 6)]) };
   const digits = Math.min(16, Math.ceil(Math.log10(Math.abs(low) / gap)) + 1);
-  return { ticks: values.map((value, i) => [value, `+${formatNumber(i * gap, 2)}`]), base: formatNumber(first * gap, digits) };
+  return {
+    ticks: values.map((value, i) => [value, `+${formatNumber(i * gap, 2)}`]),
+    base: formatNumber(first * gap, digits),
+  };
 }
 
 export function smallText(context, theme, align = "left", colour = "muted") {
@@ -41,7 +57,13 @@ export function paintAxes(context, theme, frame, panel) {
   context.strokeRect(frame.left - 0.5, frame.top - 0.5, frame.width + 1, frame.height + 1);
   if (panel.axes === "scale") return paintScaleBar(context, theme, frame);
   const [x0, x1, y0, y1] = frame.bounds;
-  const across = ticksFor(x0, x1, Math.max(2.5, frame.width / (panel.axes === "x" ? 36 : 52)), frame.xLog, panel.whole_x);
+  const across = ticksFor(
+    x0,
+    x1,
+    Math.max(2.5, frame.width / (panel.axes === "x" ? 36 : 52)),
+    frame.xLog,
+    panel.whole_x,
+  );
   const xName = [panel.x_label, across.base && `from ${across.base}`].filter(Boolean).join(" ");
   smallText(context, theme, "right", "ink");
   context.fillText(xName, frame.right, frame.bottom + 9);
@@ -80,7 +102,8 @@ function paintScaleBar(context, theme, frame) {
 export function wrapText(context, text, width) {
   const lines = [];
   for (const word of text ? text.split(" ") : []) {
-    if (lines.length && context.measureText(`${lines.at(-1)} ${word}`).width <= width) lines[lines.length - 1] += ` ${word}`;
+    if (lines.length && context.measureText(`${lines.at(-1)} ${word}`).width <= width)
+      lines[lines.length - 1] += ` ${word}`;
     else lines.push(word);
   }
   return lines;
@@ -99,12 +122,17 @@ export function legendPlaces(context, labels, width) {
 
 export function paintLegend(context, theme, layers, left, top, width) {
   smallText(context, theme);
-  const places = legendPlaces(context, layers.map((layer) => layer.style.label), width);
+  const places = legendPlaces(
+    context,
+    layers.map((layer) => layer.style.label),
+    width,
+  );
   layers.forEach(({ kind, style }, i) => {
     const [x, y] = [left + places[i][0], top + (places[i][1] + 0.5) * LINE_HEIGHT];
     useStyle(context, theme, style);
     const path = new Path2D();
-    if (kind === "point") paintMarkers(context, theme, { ...style, size: Math.min(style.size, 3.9), width: 1.6 }, [[x + 8, y]]);
+    if (kind === "point")
+      paintMarkers(context, theme, { ...style, size: Math.min(style.size, 3.9), width: 1.6 }, [[x + 8, y]]);
     else if (kind === "circle") path.arc(x + 8, y, 5, 0, 2 * Math.PI);
     else if (style.fill) path.rect(x + 2, y - 4.5, 12, 9);
     else {

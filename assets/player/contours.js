@@ -78,8 +78,15 @@ export function areaLevels({ values }, count, bias) {
   const stride = 2 * Math.floor(values.length / 5000) + 1;
   const sorted = values.filter((value, i) => i % stride === 0 && value === value).sort();
   if (!sorted.length) return [];
-  const levels = Array.from({ length: count + 1 }, (_, k) => sorted[Math.round((k / count) ** bias * (sorted.length - 1))]);
-  return [...new Set(levels)];
+  const levels = Array.from(
+    { length: count + 1 },
+    (_, k) => sorted[Math.round((k / count) ** bias * (sorted.length - 1))],
+  );
+  // On a plateau, levels that close would only trace the samples' rounding.
+  const distinct = levels.filter(
+    (level, k) => k === 0 || (k < count && levels[k + 1] - level > 1e-4 * (level - levels[0])),
+  );
+  return [...new Set([...distinct, levels[count]])];
 }
 
 /** Where a value stands among rising levels, from 0 to 1. */
@@ -97,16 +104,32 @@ export function levelLines({ values, nx, ny }, levels, box, dashed = false) {
   const cuts = new Float64Array(8);
   for (let j = 0; j < ny - 1; j++) {
     for (let i = 0; i < nx - 1; i++) {
-      const a = values[j * nx + i], b = values[j * nx + i + 1], c = values[(j + 1) * nx + i + 1], d = values[(j + 1) * nx + i];
-      const low = Math.min(a, b, c, d), high = Math.max(a, b, c, d);
+      const a = values[j * nx + i],
+        b = values[j * nx + i + 1],
+        c = values[(j + 1) * nx + i + 1],
+        d = values[(j + 1) * nx + i];
+      const low = Math.min(a, b, c, d),
+        high = Math.max(a, b, c, d);
       for (let k = 0; k < levels.length && levels[k] < high; k++) {
         const level = levels[k];
         if (level < low) continue;
         let n = 0;
-        if (a > level !== b > level) { cuts[n++] = (level - a) / (b - a); cuts[n++] = 0; }
-        if (b > level !== c > level) { cuts[n++] = 1; cuts[n++] = (level - b) / (c - b); }
-        if (d > level !== c > level) { cuts[n++] = (level - d) / (c - d); cuts[n++] = 1; }
-        if (a > level !== d > level) { cuts[n++] = 0; cuts[n++] = (level - a) / (d - a); }
+        if (a > level !== b > level) {
+          cuts[n++] = (level - a) / (b - a);
+          cuts[n++] = 0;
+        }
+        if (b > level !== c > level) {
+          cuts[n++] = 1;
+          cuts[n++] = (level - b) / (c - b);
+        }
+        if (d > level !== c > level) {
+          cuts[n++] = (level - d) / (c - d);
+          cuts[n++] = 1;
+        }
+        if (a > level !== d > level) {
+          cuts[n++] = 0;
+          cuts[n++] = (level - a) / (d - a);
+        }
         if (dashed && (Math.abs(cuts[2] - cuts[0]) > Math.abs(cuts[3] - cuts[1]) ? i : j) % 3 === 0) continue;
         // Where all four sides are cut, the middle of the cell says which pairs belong together.
         const turn = n === 8 && (a + b + c + d) / 4 > level !== a > level ? 2 : 0;
@@ -129,13 +152,23 @@ export function levelArea({ values, nx, ny }, low, high, box) {
   for (let j = 0; j < ny - 1; j++) {
     let runStart = 0;
     for (let i = 0; i < nx; i++) {
-      const a = values[j * nx + i], b = values[j * nx + i + 1], c = values[(j + 1) * nx + i + 1], d = values[(j + 1) * nx + i];
-      const least = Math.min(a, b, c, d), most = Math.max(a, b, c, d);
+      const a = values[j * nx + i],
+        b = values[j * nx + i + 1],
+        c = values[(j + 1) * nx + i + 1],
+        d = values[(j + 1) * nx + i];
+      const least = Math.min(a, b, c, d),
+        most = Math.max(a, b, c, d);
       if (i < nx - 1 && least >= low && most <= high) continue;
       if (i > runStart) tracePolygon(path, cell(runStart, i, j));
       runStart = i + 1;
       if (i < nx - 1 && most >= low && least <= high) {
-        tracePolygon(path, cutPolygon(cutPolygon(cell(i, i + 1, j), (p) => p[2] - low), (p) => high - p[2]));
+        tracePolygon(
+          path,
+          cutPolygon(
+            cutPolygon(cell(i, i + 1, j), (p) => p[2] - low),
+            (p) => high - p[2],
+          ),
+        );
       }
     }
   }

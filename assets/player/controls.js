@@ -5,10 +5,14 @@ import { clamp } from "./frame.js";
 import { paintMarkers } from "./marks.js";
 
 const ICONS = {
-  first: "M2 3h2v10H2zM13 3v10L5 8z", last: "M12 3h2v10h-2zM3 3v10l8-5z",
-  groupBack: "M8 3v10L1 8zM15 3v10L8 8z", groupOn: "M8 3v10l7-5zM1 3v10l7-5z",
-  back: "M10 2l1.5 1.5L7 8l4.5 4.5L10 14 4 8z", on: "M6 2L4.5 3.5 9 8l-4.5 4.5L6 14l6-6z",
-  play: "M4 2v12l10-6z", pause: "M3 2h4v12H3zM9 2h4v12H9z",
+  first: "M2 3h2v10H2zM13 3v10L5 8z",
+  last: "M12 3h2v10h-2zM3 3v10l8-5z",
+  groupBack: "M8 3v10L1 8zM15 3v10L8 8z",
+  groupOn: "M8 3v10l7-5zM1 3v10l7-5z",
+  back: "M10 2l1.5 1.5L7 8l4.5 4.5L10 14 4 8z",
+  on: "M6 2L4.5 3.5 9 8l-4.5 4.5L6 14l6-6z",
+  play: "M4 2v12l10-6z",
+  pause: "M3 2h4v12H3zM9 2h4v12H9z",
 };
 const SPEEDS = [1, 2, 4, 10, 30, 120, 600];
 const INSET = 7;
@@ -46,7 +50,10 @@ export class Controls {
       this.track.setPointerCapture(event.pointerId);
       scrub(event);
     });
-    this.track.addEventListener("pointermove", (event) => this.track.hasPointerCapture(event.pointerId) && scrub(event));
+    this.track.addEventListener(
+      "pointermove",
+      (event) => this.track.hasPointerCapture(event.pointerId) && scrub(event),
+    );
   }
 
   /** @param {import("./scene.js").Scene} scene */
@@ -75,7 +82,12 @@ export class Controls {
       const { colour, shape } = tones[index];
       Object.assign(context, { fillStyle: theme[colour], strokeStyle: theme[colour], lineWidth: 1.4 });
       const size = zoom * Math.min(3, (0.36 * height) / zoom / present.length);
-      paintMarkers(context, theme, { shape, size: Math.min(size, 3.9), hollow: false }, [...columns].map((x) => [x, y]));
+      paintMarkers(
+        context,
+        theme,
+        { shape, size: Math.min(size, 3.9), hollow: false },
+        [...columns].map((x) => [x, y]),
+      );
     });
   }
 

@@ -31,9 +31,9 @@ export function iconButton(parent, path, label, action, key = "") {
 
 /** Set an element's text, in which `_{…}` and `^{…}` are subscripts and superscripts. */
 export function setMathText(target, text) {
-  const parts = text.split(/([_^]\{[^{}]*\})/).map((part, i) =>
-    i % 2 ? element(part[0] === "_" ? "sub" : "sup", "", null, part.slice(2, -1)) : part,
-  );
+  const parts = text
+    .split(/([_^]\{[^{}]*\})/)
+    .map((part, i) => (i % 2 ? element(part[0] === "_" ? "sub" : "sup", "", null, part.slice(2, -1)) : part));
   target.replaceChildren(...parts);
 }
 

@@ -4,7 +4,13 @@ import { areaLevels, bestTile, levelArea, levelLines, rankOf, resample, tileOf }
 import { freshContext } from "./dom.js";
 import { SERIES, rampChannel } from "./theme.js";
 
-const HEAT = [[38, 50, 120], [36, 124, 158], [74, 182, 140], [206, 222, 92], [255, 240, 170]];
+const HEAT = [
+  [38, 50, 120],
+  [36, 124, 158],
+  [74, 182, 140],
+  [206, 222, 92],
+  [255, 240, 170],
+];
 
 /** A canvas with one pixel for each sample, coloured by `channel(value, c)`. */
 function bitmap(values, nx, ny, colourOf) {
@@ -61,11 +67,18 @@ export function paintField(pen, layer, marks) {
 
 function relief({ frame, theme, density }, tile, canvas) {
   const spacing = frame.width > 330 ? 3 : 4;
-  const grid = resample(tile, frame.bounds, Math.ceil(frame.width / spacing) + 1, Math.ceil(frame.height / spacing) + 1);
+  const grid = resample(
+    tile,
+    frame.bounds,
+    Math.ceil(frame.width / spacing) + 1,
+    Math.ceil(frame.height / spacing) + 1,
+  );
   const levels = areaLevels(grid, frame.width > 330 ? 16 : 11, 2);
   const context = freshContext(canvas, frame.right, frame.bottom, density);
   const ramp = [theme.low, theme.high];
-  const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) => rampPixel(ramp, rankOf(levels, value), pixels, at));
+  const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) =>
+    rampPixel(ramp, rankOf(levels, value), pixels, at),
+  );
   context.drawImage(shading, 0.5, 0.5, grid.nx - 1, grid.ny - 1, frame.left, frame.top, frame.width, frame.height);
   Object.assign(context, { strokeStyle: theme.faint, lineWidth: 0.9 });
   context.stroke(levelLines(grid, levels.slice(1, -1), frame));
@@ -75,13 +88,20 @@ function relief({ frame, theme, density }, tile, canvas) {
 /** The level lines and the shaded area of the part of a tile that is in view. */
 function outlines(frame, tile, style) {
   const bounds = frame.bounds.map((edge, i) => (i % 2 ? Math.min : Math.max)(edge, tile.bounds[i]));
-  const box = { left: frame.X(bounds[0]), right: frame.X(bounds[1]), bottom: frame.Y(0, bounds[2]), top: frame.Y(0, bounds[3]) };
+  const box = {
+    left: frame.X(bounds[0]),
+    right: frame.X(bounds[1]),
+    bottom: frame.Y(0, bounds[2]),
+    top: frame.Y(0, bounds[3]),
+  };
   const [width, height] = [box.right - box.left, box.bottom - box.top];
   const [low, high, clip] = tile.extra;
   if (!(width > 0 && height > 0) || (clip && width < 26)) return null;
   const grid = resample(tile, bounds, Math.ceil(width / 4) + 2, Math.ceil(height / 4) + 2);
   const own = (value) => Math.min(Math.max((value - tile.base) / tile.scale, -1e35), 1e35);
-  const levels = style.levels?.map(own).sort((a, b) => a - b) ?? areaLevels(grid, Math.min(8, Math.ceil(width / 26) + 1), 1.5).slice(1, -1);
+  const levels =
+    style.levels?.map(own).sort((a, b) => a - b) ??
+    areaLevels(grid, Math.min(8, Math.ceil(width / 26) + 1), 1.5).slice(1, -1);
   const shapes = { lines: levelLines(grid, levels, box, Boolean(style.dash)) };
   if (low <= high) shapes.area = levelArea(grid, own(low), own(high), box);
   if (clip * frame.xScale < 1e4) {
@@ -98,9 +118,13 @@ export function paintCells(pen, layer, marks) {
   const tile = tileOf(layer, marks.at(-1));
   const { picture, scale } = cached(pen, layer, `${marks.at(-1)} ${theme.paper}`, () => {
     const top = tile.values.reduce((most, value) => (value > most ? value : most), 0);
-    const categories = [...SERIES, "muted", "faint"].map((name) => [...theme[name].match(/\w\w/g).map((hex) => parseInt(hex, 16)), 150]);
+    const categories = [...SERIES, "muted", "faint"].map((name) => [
+      ...theme[name].match(/\w\w/g).map((hex) => parseInt(hex, 16)),
+      150,
+    ]);
     const colourOf = tile.extra[0]
-      ? (value, pixels, at) => pixels.set(categories[Math.round(tile.base + tile.scale * value) % categories.length], at)
+      ? (value, pixels, at) =>
+          pixels.set(categories[Math.round(tile.base + tile.scale * value) % categories.length], at)
       : (value, pixels, at) => rampPixel(HEAT, value / (top || 1), pixels, at);
     const range = { low: tile.base, high: tile.base + tile.scale * top, ramp: HEAT };
     return { picture: bitmap(tile.values, tile.columns, tile.rows, colourOf), scale: tile.extra[0] ? null : range };

@@ -49,7 +49,10 @@ export function clipSegment(frame, ax, ay, bx, by) {
   const [dx, dy] = [bx - ax, by - ay];
   if (!Number.isFinite(dx + dy)) return null;
   let [enter, leave] = [0, 1];
-  for (const [from, change, low, high] of [[ax, dx, frame.left, frame.right], [ay, dy, frame.top, frame.bottom]]) {
+  for (const [from, change, low, high] of [
+    [ax, dx, frame.left, frame.right],
+    [ay, dy, frame.top, frame.bottom],
+  ]) {
     const [s, t] = [(low - 20 - from) / change, (high + 20 - from) / change];
     enter = Math.max(enter, Math.min(s, t));
     leave = Math.min(leave, Math.max(s, t));
@@ -67,7 +70,13 @@ export function tracePolyline(path, frame, numbers, first, last) {
     const by = frame.Y(numbers[2 * i], numbers[2 * i + 1]);
     if (i < last - 1 && Math.abs(bx - ax) < 1.5 && Math.abs(by - ay) < 1.5) continue;
     if (joined && inFrame(frame, bx, by, 20)) path.lineTo(bx, by);
-    else if ((ax < left && bx < left) || (ax > right && bx > right) || (ay < top && by < top) || (ay > bottom && by > bottom)) joined = false;
+    else if (
+      (ax < left && bx < left) ||
+      (ax > right && bx > right) ||
+      (ay < top && by < top) ||
+      (ay > bottom && by > bottom)
+    )
+      joined = false;
     else {
       const part = clipSegment(frame, ax, ay, bx, by);
       if (part && !joined) path.moveTo(part[0], part[1]);
@@ -98,6 +107,11 @@ export function tracePolygon(path, corners) {
 
 /** A polygon cut down to the surroundings of the frame. */
 export function clipPolygon(frame, corners) {
-  const sides = [(p) => p[0] - frame.left + 9, (p) => frame.right + 9 - p[0], (p) => p[1] - frame.top + 9, (p) => frame.bottom + 9 - p[1]];
+  const sides = [
+    (p) => p[0] - frame.left + 9,
+    (p) => frame.right + 9 - p[0],
+    (p) => p[1] - frame.top + 9,
+    (p) => frame.bottom + 9 - p[1],
+  ];
   return corners.every(([x, y]) => Number.isFinite(x + y)) ? sides.reduce(cutPolygon, corners) : [];
 }

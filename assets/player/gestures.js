@@ -9,7 +9,8 @@ export function zoomPlot(plot, factor, about) {
   const [x, y] = about ?? [(x0 + x1) / 2, (y0 + y1) / 2];
   const home = viewAt(plot.panel, 0).bounds;
   const width = (x1 - x0) * factor;
-  if (factor > 1 ? width > 20 * (home[1] - home[0]) : width < 1e-12 * Math.max(Math.abs(x), Math.abs(y), 1e-200)) return;
+  if (factor > 1 ? width > 20 * (home[1] - home[0]) : width < 1e-12 * Math.max(Math.abs(x), Math.abs(y), 1e-200))
+    return;
   plot.bounds = plot.frame.bounds.map((edge, i) => (i < 2 ? x + (edge - x) * factor : y + (edge - y) * factor));
 }
 
@@ -37,7 +38,8 @@ export function watchPointer(plot, player) {
     if (!plot.frame) return;
     const here = place(event);
     if (!drag) {
-      canvas.style.cursor = onHandle(here) || plot.angles ? "grab" : picks() && inFrame(plot.frame, ...here) ? "crosshair" : "";
+      canvas.style.cursor =
+        onHandle(here) || plot.angles ? "grab" : picks() && inFrame(plot.frame, ...here) ? "crosshair" : "";
       return;
     }
     const [dx, dy] = [here[0] - drag.from[0], here[1] - drag.from[1]];
@@ -45,7 +47,10 @@ export function watchPointer(plot, player) {
     if (!drag.moved) return;
     if (drag.handle) plot.dragged = here;
     else if (drag.angles) plot.angles = [drag.angles[0] + dx / 90, clamp(drag.angles[1] + dy / 120, 0.05, 1.55)];
-    else if (movable()) plot.bounds = drag.frame.bounds.map((edge, i) => edge + (i < 2 ? -dx / drag.frame.xScale : dy / drag.frame.yScale));
+    else if (movable())
+      plot.bounds = drag.frame.bounds.map(
+        (edge, i) => edge + (i < 2 ? -dx / drag.frame.xScale : dy / drag.frame.yScale),
+      );
     player.paintSoon();
   });
   canvas.addEventListener("pointerup", (event) => {
@@ -55,7 +60,8 @@ export function watchPointer(plot, player) {
       if (picks()) {
         plot.dragged = panel.handle ? place(event) : null;
         // No more digits than a pixel can tell.
-        const rounded = (value, scale, log) => Number(log ? value.toPrecision(3) : value.toFixed(clamp(Math.ceil(Math.log10(scale)), 0, 100)));
+        const rounded = (value, scale, log) =>
+          Number(log ? value.toPrecision(3) : value.toFixed(clamp(Math.ceil(Math.log10(scale)), 0, 100)));
         player.host.onPick(panel.id, rounded(x, frame.xScale, frame.xLog), rounded(y, frame.yScale, frame.yLog));
         player.paintSoon();
       } else if (panel.whole_x) player.goToGroup(Math.round(x));
@@ -63,11 +69,19 @@ export function watchPointer(plot, player) {
     drag = null;
   });
   canvas.addEventListener("pointercancel", () => (drag = plot.dragged = null));
-  canvas.addEventListener("wheel", (event) => {
-    // The wheel scrolls the page, unless the player has the focus or the user pinches.
-    if (!plot.frame || !movable() || !(event.ctrlKey || player.root.matches(":focus-within"))) return;
-    event.preventDefault();
-    zoomPlot(plot, Math.exp(clamp(event.deltaY, -120, 120) / 400), plot.angles ? undefined : plot.frame.invert(...place(event)));
-    player.paintSoon();
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      // The wheel scrolls the page, unless the player has the focus or the user pinches.
+      if (!plot.frame || !movable() || !(event.ctrlKey || player.root.matches(":focus-within"))) return;
+      event.preventDefault();
+      zoomPlot(
+        plot,
+        Math.exp(clamp(event.deltaY, -120, 120) / 400),
+        plot.angles ? undefined : plot.frame.invert(...place(event)),
+      );
+      player.paintSoon();
+    },
+    { passive: false },
+  );
 }

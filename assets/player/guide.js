@@ -46,7 +46,10 @@ export class Guide {
     if (!this.stops.length) return;
     if (this.stops[this.index].step !== step) {
       const here = (stop) => stop.scene === this.stops[this.index].scene;
-      this.index = Math.max(this.stops.findIndex(here), this.stops.findLastIndex((stop) => here(stop) && stop.step <= step));
+      this.index = Math.max(
+        this.stops.findIndex(here),
+        this.stops.findLastIndex((stop) => here(stop) && stop.step <= step),
+      );
     }
     const stop = this.stops[this.index];
     this.back.disabled = !this.stops[this.target(-1)];

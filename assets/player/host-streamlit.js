@@ -12,7 +12,10 @@ function createHost(parent) {
     clearTimeout(state.timer);
     if (state.data.link === null) return;
     const query = `?${state.data.link}&step=${step}&iteration=${group}`;
-    state.timer = setTimeout(() => location.pathname === state.path && history.replaceState(history.state, "", query), 150);
+    state.timer = setTimeout(
+      () => location.pathname === state.path && history.replaceState(history.state, "", query),
+      150,
+    );
   };
   state.player = new Player(parent, {
     onStep(step, group) {
@@ -41,7 +44,9 @@ export default function mount({ parentElement, data, setTriggerValue }) {
   if (isNew) {
     // Someone who was looking at a finished run wants to see the new one finished too.
     const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
-    const [step, stop] = returning ? leftAt.get(data.id) : [data.step === "keep" ? player.step : (data.step ?? same), 0];
+    const [step, stop] = returning
+      ? leftAt.get(data.id)
+      : [data.step === "keep" ? player.step : (data.step ?? same), 0];
     player.load(data.scene, step, data.stops, stop);
   } else if (player.scene) {
     player.refreshTheme();

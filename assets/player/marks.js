@@ -10,14 +10,39 @@ import { marksAt } from "./scene.js";
  */
 
 const DASHES = { "": [], dash: [6, 4], dot: [1.5, 3.5] };
-const star = Array.from({ length: 10 }, (_, i) => [Math.sin, Math.cos].map((wave) => -wave((i * Math.PI) / 5) * (i % 2 ? 0.45 : 1.1)));
+const star = Array.from({ length: 10 }, (_, i) =>
+  [Math.sin, Math.cos].map((wave) => -wave((i * Math.PI) / 5) * (i % 2 ? 0.45 : 1.1)),
+);
 const OUTLINES = {
-  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
-  diamond: [[0, -1.2], [1.2, 0], [0, 1.2], [-1.2, 0]],
-  triangle: [[0, -1.25], [1.15, 0.8], [-1.15, 0.8]],
+  square: [
+    [-0.9, -0.9],
+    [0.9, -0.9],
+    [0.9, 0.9],
+    [-0.9, 0.9],
+  ],
+  diamond: [
+    [0, -1.2],
+    [1.2, 0],
+    [0, 1.2],
+    [-1.2, 0],
+  ],
+  triangle: [
+    [0, -1.25],
+    [1.15, 0.8],
+    [-1.15, 0.8],
+  ],
   star,
 };
-const STROKES = { cross: [[-1, -1, 1, 1], [-1, 1, 1, -1]], plus: [[-1.2, 0, 1.2, 0], [0, -1.2, 0, 1.2]] };
+const STROKES = {
+  cross: [
+    [-1, -1, 1, 1],
+    [-1, 1, 1, -1],
+  ],
+  plus: [
+    [-1.2, 0, 1.2, 0],
+    [0, -1.2, 0, 1.2],
+  ],
+};
 
 export function useStyle(context, theme, style) {
   context.strokeStyle = context.fillStyle = theme[style.colour];
@@ -34,7 +59,11 @@ export function paintMarkers(context, theme, { shape, size, hollow, width = 1.6 
   const colour = context.strokeStyle;
   for (const [x, y] of size ? places : []) {
     context.beginPath();
-    if (shape in OUTLINES) tracePolygon(context, OUTLINES[shape].map(([u, v]) => [x + u * size, y + v * size]));
+    if (shape in OUTLINES)
+      tracePolygon(
+        context,
+        OUTLINES[shape].map(([u, v]) => [x + u * size, y + v * size]),
+      );
     else if (!(shape in STROKES)) context.arc(x, y, size, 0, 2 * Math.PI);
     for (const [a, b, c, d] of STROKES[shape] ?? []) {
       context.moveTo(x + a * size, y + b * size);
@@ -92,7 +121,8 @@ function paintLines(pen, layer, marks) {
     const last = layer.offsets[mark + 1] / 2;
     tracePolyline(context, frame, layer.numbers, layer.offsets[mark] / 2, last);
     const [u, v] = [layer.numbers[2 * last - 2], layer.numbers[2 * last - 1]];
-    if (inFrame(frame, frame.X(u, v), frame.Y(u, v), 2)) queueText(pen, layer, mark, frame.X(u, v) + 3, frame.Y(u, v) - 8);
+    if (inFrame(frame, frame.X(u, v), frame.Y(u, v), 2))
+      queueText(pen, layer, mark, frame.X(u, v) + 3, frame.Y(u, v) - 8);
   }
   context.stroke();
   return true;
@@ -106,7 +136,8 @@ function paintSeries(pen, layer, marks) {
     tracePolyline(context, frame, numbers, first, last);
     Object.assign(context, { globalAlpha: alpha, lineWidth: width }).stroke();
   };
-  if (style.ghost && pen.future) strokePart(Math.max(0, marks.length - 1), numbers.length / 2, frame.pins ? 0.25 : 0.42, 1);
+  if (style.ghost && pen.future)
+    strokePart(Math.max(0, marks.length - 1), numbers.length / 2, frame.pins ? 0.25 : 0.42, 1);
   // A hairline costs a tenth of a wider line, and a long series is a blur at any width.
   strokePart(0, marks.length, style.alpha, marks.length > 400 ? Math.min(style.width, 1 / pen.density) : style.width);
   const crowded = frame.pins && frame.xScale < 3.5;
@@ -152,7 +183,9 @@ function paintCircles(pen, layer, marks) {
     const [u, v, radius] = layer.numbers.subarray(3 * mark);
     const [x, y, r] = [frame.X(u, v), frame.Y(u, v), radius * frame.xScale];
     if (!frame.flat) {
-      const ring = Array.from({ length: 130 }, (_, i) => (i % 2 ? v + radius * Math.sin((i >> 1) * Math.PI / 32) : u + radius * Math.cos((i >> 1) * Math.PI / 32)));
+      const ring = Array.from({ length: 130 }, (_, i) =>
+        i % 2 ? v + radius * Math.sin(((i >> 1) * Math.PI) / 32) : u + radius * Math.cos(((i >> 1) * Math.PI) / 32),
+      );
       tracePolyline(path, frame, ring, 0, 65);
     } else if (r < 2e4) {
       path.moveTo(x + r, y);
@@ -193,7 +226,16 @@ function paintBoxes(pen, layer, marks) {
     } else path.rect(left, top, right - left, bottom - top);
     if (!inFrame(frame, (left + right) / 2, (top + bottom) / 2)) continue;
     const beyond = frame.Y(0, v0) < frame.top ? " ↑" : frame.Y(0, v0) > frame.bottom ? " ↓" : "";
-    if (v0 === v1) queueText(pen, layer, mark, Math.min(right, frame.right) - 3, top + (top < frame.top + 15 ? 8 : -7), "right", beyond);
+    if (v0 === v1)
+      queueText(
+        pen,
+        layer,
+        mark,
+        Math.min(right, frame.right) - 3,
+        top + (top < frame.top + 15 ? 8 : -7),
+        "right",
+        beyond,
+      );
     else if (u0 === u1) queueText(pen, layer, mark, left + 3, frame.bottom - 8);
     else if (u0 === -Infinity && u1 === Infinity) {
       if (bottom - top > 11) queueText(pen, layer, mark, frame.right - 3, (top + bottom) / 2, "right");
@@ -204,8 +246,16 @@ function paintBoxes(pen, layer, marks) {
 }
 
 const PAINTERS = {
-  point: paintPoints, label: paintLabels, line: paintLines, series: paintSeries, arrow: paintArrows,
-  circle: paintCircles, region: paintRegions, box: paintBoxes, field: paintField, cells: paintCells,
+  point: paintPoints,
+  label: paintLabels,
+  line: paintLines,
+  series: paintSeries,
+  arrow: paintArrows,
+  circle: paintCircles,
+  region: paintRegions,
+  box: paintBoxes,
+  field: paintField,
+  cells: paintCells,
 };
 
 /** Texts go on top, and one that would cover another is left out. */

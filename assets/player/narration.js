@@ -19,12 +19,14 @@ export class Narration {
     this.scene = scene;
     this.lit = null;
     this.code.hidden = !scene.pseudocode.length;
-    this.code.replaceChildren(...scene.pseudocode.map((text) => {
-      const line = element("li");
-      line.style.paddingLeft = `${1.4 + 0.42 * text.search(/\S|$/)}em`;
-      setMathText(line, text.trim());
-      return line;
-    }));
+    this.code.replaceChildren(
+      ...scene.pseudocode.map((text) => {
+        const line = element("li");
+        line.style.paddingLeft = `${1.4 + 0.42 * text.search(/\S|$/)}em`;
+        setMathText(line, text.trim());
+        return line;
+      }),
+    );
   }
 
   /** Say what happens at a step. `result` is whether the user's prediction of it was right, if they made one. */
@@ -32,7 +34,10 @@ export class Narration {
     const tone = this.scene.tones[this.scene.stepTones[step]];
     this.write(step, this.scene.texts[step], tone?.colour, true);
     if (tone) this.sentence.prepend(element("b", "tone", null, `${tone.label}. `));
-    if (result !== undefined) this.sentence.prepend(element("b", result ? "result right" : "result wrong", null, result ? "Right!" : "Not quite."));
+    if (result !== undefined)
+      this.sentence.prepend(
+        element("b", result ? "result right" : "result wrong", null, result ? "Right!" : "Not quite."),
+      );
   }
 
   /** @param {import("./scene.js").Question} question @param {(choice: number) => void} answer */
@@ -58,7 +63,12 @@ export class Narration {
     const [formula, left, relation, right, passed] = check;
     setMathText(element("span", "formula", this.check), formula);
     element("span", "numbers", this.check, `${left} ${relation} ${right}`);
-    element("b", !decided ? "open" : passed ? "holds" : "fails", this.check, !decided ? "?" : passed ? "✓ true" : "✗ false");
+    element(
+      "b",
+      !decided ? "open" : passed ? "holds" : "fails",
+      this.check,
+      !decided ? "?" : passed ? "✓ true" : "✗ false",
+    );
   }
 
   measure() {

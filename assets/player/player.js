@@ -20,7 +20,16 @@ import { applyTheme } from "./theme.js";
 export class Player {
   /** @param {HTMLElement} parent @param {Host} host */
   constructor(parent, host = {}) {
-    Object.assign(this, { host, scene: null, step: 0, steps: 0, zoom: 1, playing: false, predicting: false, asking: null });
+    Object.assign(this, {
+      host,
+      scene: null,
+      step: 0,
+      steps: 0,
+      zoom: 1,
+      playing: false,
+      predicting: false,
+      asking: null,
+    });
     const root = (this.root = element("div", "", parent));
     Object.assign(root, { className: "stepscope-player", tabIndex: 0, player: this });
     root.setAttribute("role", "application");
@@ -39,10 +48,18 @@ export class Player {
     this.narration = new Narration(top);
     this.controls = new Controls(root, this);
     this.parts = { header, top };
-    this.stage = new Stage(this, { main: top, aside, gauge: this.narration.node, below: element("div", "charts", root) });
+    this.stage = new Stage(this, {
+      main: top,
+      aside,
+      gauge: this.narration.node,
+      below: element("div", "charts", root),
+    });
     this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
     root.addEventListener("keydown", (event) => this.onKey(event));
-    root.addEventListener("fullscreenchange", () => document.fullscreenElement !== root && this.presenting && this.togglePresent());
+    root.addEventListener(
+      "fullscreenchange",
+      () => document.fullscreenElement !== root && this.presenting && this.togglePresent(),
+    );
     // No host announces a change of theme in the same way, and a look costs next to nothing.
     this.themeWatch = setInterval(() => this.refreshTheme(), 400);
   }
@@ -98,7 +115,13 @@ export class Player {
 
   /** @returns {import("./plot.js").Look} */
   look() {
-    return { step: this.asking?.[1] ?? this.step, theme: this.theme, zoom: this.zoom, future: !this.predicting, density: devicePixelRatio };
+    return {
+      step: this.asking?.[1] ?? this.step,
+      theme: this.theme,
+      zoom: this.zoom,
+      future: !this.predicting,
+      density: devicePixelRatio,
+    };
   }
 
   paint() {
@@ -218,13 +241,21 @@ export class Player {
     };
     const tone = this.scene.tones.findIndex((each) => each.key === key.toLowerCase());
     const actions = {
-      ArrowLeft: () => move(-1), ArrowRight: () => move(1), Home: () => this.moveTo(0), End: () => this.moveTo(Infinity),
+      ArrowLeft: () => move(-1),
+      ArrowRight: () => move(1),
+      Home: () => this.moveTo(0),
+      End: () => this.moveTo(Infinity),
       // A presenter's remote sends these two.
       PageUp: () => (this.guide.stops.length > 1 ? this.guide.move(-1) : move(-1)),
       PageDown: () => (this.guide.stops.length > 1 ? this.guide.move(1) : move(1)),
-      " ": () => this.togglePlay(), p: () => this.togglePredict(), b: () => this.togglePresent(),
-      "+": () => this.stage.zoom(1 / 1.6), "=": () => this.stage.zoom(1 / 1.6), "-": () => this.stage.zoom(1.6),
-      0: () => this.stage.zoom(0), 3: () => this.stage.toggleSurface(),
+      " ": () => this.togglePlay(),
+      p: () => this.togglePredict(),
+      b: () => this.togglePresent(),
+      "+": () => this.stage.zoom(1 / 1.6),
+      "=": () => this.stage.zoom(1 / 1.6),
+      "-": () => this.stage.zoom(1.6),
+      0: () => this.stage.zoom(0),
+      3: () => this.stage.toggleSurface(),
       Escape: this.presenting && (() => this.togglePresent()),
     };
     const choice = this.asking && /^[1-9]$/.test(key) && (() => this.answer(key - 1));

@@ -60,7 +60,10 @@ export class Plot {
     pen.frame = (this.angles && paintSurface(pen, panel, this.angles)) || frame;
     // In predict mode a heat map would show the iterations to come.
     const hidden = (layer) => layer.kind === "cells" && panel.whole_x && !look.future;
-    const listed = paintLayers(pen, panel.layers.filter((layer) => !hidden(layer)));
+    const listed = paintLayers(
+      pen,
+      panel.layers.filter((layer) => !hidden(layer)),
+    );
     if (pen.frame.flat) this.paintPointers(pen, inset);
     context.restore();
     if (pen.frame.flat) paintAxes(context, theme, frame, panel);
@@ -86,7 +89,8 @@ export class Plot {
     smallText(context, theme);
     const notes = panel.layers.find((layer) => layer.kind === "note");
     const note = notes?.texts[marksAt(notes, step).at(-1)] ?? (this.picks ? panel.pick : "");
-    if (note && panel.title && used + context.measureText(note).width < width - (this.toolsWidth ?? 0)) context.fillText(note, used, 9.5);
+    if (note && panel.title && used + context.measureText(note).width < width - (this.toolsWidth ?? 0))
+      context.fillText(note, used, 9.5);
     else {
       for (const line of wrapText(context, note, width - 4).slice(0, 3)) {
         context.fillText(line, 2, top + 6);
@@ -107,7 +111,9 @@ export class Plot {
       const labelled = panel.layers.filter((layer) => layer.style.label);
       const steps = labelled.flatMap(({ starts }) => [0, starts.length >> 1, starts.length - 1].map((i) => starts[i]));
       const rows = [...new Set(steps)].map((step) => {
-        const labels = labelled.filter((layer) => layer.style.ghost || marksAt(layer, step).length).map((layer) => layer.style.label);
+        const labels = labelled
+          .filter((layer) => layer.style.ghost || marksAt(layer, step).length)
+          .map((layer) => layer.style.label);
         return (legendPlaces(context, [...new Set(labels)], width - 4).at(-1)?.[1] ?? -1) + 1;
       });
       this.cache.set(key, Math.max(0, ...rows));

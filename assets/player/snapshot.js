@@ -20,7 +20,8 @@ function copyPart(context, part) {
         range.setStart(text, word.index);
         range.setEnd(text, word.index + word[0].length);
         const place = range.getClientRects()[0];
-        if (place) context.fillText(word[0], place.left, place.top + context.measureText(word[0]).fontBoundingBoxAscent);
+        if (place)
+          context.fillText(word[0], place.left, place.top + context.measureText(word[0]).fontBoundingBoxAscent);
       }
     }
   }
@@ -42,5 +43,8 @@ export function saveSnapshot(player) {
     const place = plot.node.getBoundingClientRect();
     if (top.contains(plot.node)) context.drawImage(copy, place.left, place.top, place.width, place.height);
   }
-  Object.assign(element("a"), { download: `stepscope-step-${player.step}.png`, href: canvas.toDataURL("image/png") }).click();
+  Object.assign(element("a"), {
+    download: `stepscope-step-${player.step}.png`,
+    href: canvas.toDataURL("image/png"),
+  }).click();
 }

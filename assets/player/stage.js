@@ -42,7 +42,10 @@ export class Stage {
       const plot = this.plots.get(key) ?? this.addPlot(key, slot, panels);
       plot.show(panels);
       plot.picks = Boolean(this.player.host.onPick);
-      plot.node.classList.toggle("ss-square", panels.some((panel) => panel.equal));
+      plot.node.classList.toggle(
+        "ss-square",
+        panels.some((panel) => panel.equal),
+      );
       if (slot === "below") this.places.below.append(plot.node);
     }
     const charts = this.places.below.children.length;
@@ -64,7 +67,9 @@ export class Stage {
     this.sights.observe(plot.node);
     if (slot === "main") {
       const tools = (this.tools = element("div", "tools", plot.node));
-      this.centreButton = button(tools, "Centre here", "Put the plane through this step", () => this.player.host.onCentre(this.player.step));
+      this.centreButton = button(tools, "Centre here", "Put the plane through this step", () =>
+        this.player.host.onCentre(this.player.step),
+      );
       button(tools, "+", "Zoom in", () => this.zoom(1 / 1.6), "+");
       button(tools, "−", "Zoom out", () => this.zoom(1.6), "−");
       button(tools, "Fit", "Show the whole map", () => this.zoom(0), "0");

@@ -8,7 +8,18 @@ import { marksAt } from "./scene.js";
 import { rampChannel } from "./theme.js";
 
 const MESH = 57;
-const GROUND = { light: [[255, 236, 170], [150, 200, 205], [130, 150, 205]], dark: [[120, 112, 62], [46, 100, 108], [44, 58, 110]] };
+const GROUND = {
+  light: [
+    [255, 236, 170],
+    [150, 200, 205],
+    [130, 150, 205],
+  ],
+  dark: [
+    [120, 112, 62],
+    [46, 100, 108],
+    [44, 58, 110],
+  ],
+};
 
 /** Paint the panel's relief, seen from `turn` and `tilt`. Returns the frame for the marks, or null without a relief. */
 export function paintSurface(pen, panel, [turn, tilt]) {
@@ -54,7 +65,9 @@ function liftedFrame(frame, grid, turn, tilt) {
 function meshPicture({ theme, density }, frame) {
   const canvas = document.createElement("canvas");
   const context = freshContext(canvas, frame.right, frame.bottom, density);
-  const nodes = Array.from({ length: MESH * MESH }, (_, n) => frame.place((n % MESH) / (MESH - 1), Math.floor(n / MESH) / (MESH - 1)));
+  const nodes = Array.from({ length: MESH * MESH }, (_, n) =>
+    frame.place((n % MESH) / (MESH - 1), Math.floor(n / MESH) / (MESH - 1)),
+  );
   const faces = [];
   for (let n = 0; n < MESH * (MESH - 1); n++) {
     const face = n % MESH < MESH - 1 ? [nodes[n], nodes[n + 1], nodes[n + MESH + 1], nodes[n + MESH]] : [[NaN]];
@@ -63,7 +76,8 @@ function meshPicture({ theme, density }, frame) {
   context.lineWidth = 0.6;
   for (const face of faces.sort((a, b) => b[0][2] - a[0][2])) {
     const light = 0.9 + 0.14 * Math.tanh(0.4 * MESH * (face[2][3] - face[0][3]));
-    const colour = (shade) => `rgb(${[0, 1, 2].map((c) => shade * rampChannel(GROUND[theme.dark ? "dark" : "light"], face[0][3], c)).join()})`;
+    const colour = (shade) =>
+      `rgb(${[0, 1, 2].map((c) => shade * rampChannel(GROUND[theme.dark ? "dark" : "light"], face[0][3], c)).join()})`;
     context.beginPath();
     tracePolygon(context, face);
     Object.assign(context, { fillStyle: colour(light), strokeStyle: colour(0.9 * light) }).fill();

@@ -1,16 +1,40 @@
 // The colours behind the scene's colour names. The player follows the page that it stands on.
 
 const LIGHT = {
-  dark: false, paper: "#ffffff", ink: "#1c2430", muted: "#5d6877", faint: "#9aa7b8", rule: "#dde2ea",
-  good: "#12813f", bad: "#d3302a", blue: "#1763cf", orange: "#cf6a00", violet: "#8141d6", teal: "#00838f",
-  pink: "#c92d86", gold: "#a98200",
-  low: [255, 249, 226], high: [208, 220, 236],
+  dark: false,
+  paper: "#ffffff",
+  ink: "#1c2430",
+  muted: "#5d6877",
+  faint: "#9aa7b8",
+  rule: "#dde2ea",
+  good: "#12813f",
+  bad: "#d3302a",
+  blue: "#1763cf",
+  orange: "#cf6a00",
+  violet: "#8141d6",
+  teal: "#00838f",
+  pink: "#c92d86",
+  gold: "#a98200",
+  low: [255, 249, 226],
+  high: [208, 220, 236],
 };
 const DARK = {
-  dark: true, paper: "#0e1117", ink: "#eef1f6", muted: "#a3adbb", faint: "#5d6b80", rule: "#2b323f",
-  good: "#4cd384", bad: "#ff7069", blue: "#66abff", orange: "#ffab4d", violet: "#bf98ff", teal: "#3fd3dd",
-  pink: "#ff85c6", gold: "#f2cf4a",
-  low: [56, 58, 50], high: [21, 31, 49],
+  dark: true,
+  paper: "#0e1117",
+  ink: "#eef1f6",
+  muted: "#a3adbb",
+  faint: "#5d6b80",
+  rule: "#2b323f",
+  good: "#4cd384",
+  bad: "#ff7069",
+  blue: "#66abff",
+  orange: "#ffab4d",
+  violet: "#bf98ff",
+  teal: "#3fd3dd",
+  pink: "#ff85c6",
+  gold: "#f2cf4a",
+  low: [56, 58, 50],
+  high: [21, 31, 49],
 };
 /** @typedef {typeof LIGHT & {font: string}} Theme */
 
@@ -27,7 +51,11 @@ export function applyTheme(root) {
     }
   }
   const [r, g, b] = paper.match(/[\d.]+/g).map(Number);
-  const theme = { ...(0.3 * r + 0.6 * g + 0.1 * b < 128 ? DARK : LIGHT), paper, font: getComputedStyle(root).fontFamily };
+  const theme = {
+    ...(0.3 * r + 0.6 * g + 0.1 * b < 128 ? DARK : LIGHT),
+    paper,
+    font: getComputedStyle(root).fontFamily,
+  };
   for (const [name, value] of Object.entries(theme)) {
     if (typeof value === "string") root.style.setProperty(`--ss-${name}`, value);
   }

@@ -168,10 +168,11 @@ TRFBB = Solver(
     presets={"paper": {"max_curvature": 1e6}},
     examples=(
         Example(
-            "TRFBB in Rosenbrock's valley",
-            "A trial that climbs the valley's wall is rejected and the circle shrinks. Step on to see the next try.",
+            "TRFBB in a valley",
+            "This trial climbs the valley's wall and is rejected. Press → to see the circle shrink, or Home to start "
+            "from the beginning.",
             "rosenbrock",
-            moment=Moment("verdict", {"reason": "poor-ratio"}),
+            moment=Moment("verdict", {"reason": "poor-ratio"}, nth=21),
         ),
         Example(
             "A trial that the filter rescues",

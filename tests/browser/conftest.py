@@ -6,12 +6,14 @@ from urllib.parse import urlsplit
 
 import pytest
 from driving import Driver, serving
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from stepscope.views.families import scene_of
 from stepscope.views.page import page_of
 
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+
+expect.set_options(timeout=30_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -17,7 +17,6 @@ from ..pictures.plane import PlaneChoice
 from . import links
 
 APP_LIMITS = Limits(events=20_000, seconds=10)
-MAX_UPLOAD = 50 * 2**20
 _VECTOR_BUDGET = 96 * 2**20
 
 

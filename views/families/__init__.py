@@ -4,6 +4,8 @@ from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 
+import numpy as np
+
 from ...problems.errors import InputError
 from ...solvers.declaration import FAMILIES
 from ...solvers.recording import Recording
@@ -24,7 +26,8 @@ def scene_of(run: Recording, plane: PlaneChoice | None = None) -> Scene:
         shown = replace(run, events=run.events[kept] + run.events[-1:], counts=run.counts[kept] + run.counts[-1:])
     module = f"{__name__}.{run.method.family.replace('-', '_')}"
     story: type[Story] = import_module(module).STORY if run.method.family in FAMILIES and find_spec(module) else Story
-    scene = story(shown, plane or PlaneChoice()).tell()
+    with np.errstate(all="ignore"):
+        scene = story(shown, plane or PlaneChoice()).tell()
     if shown is not run:
         scene.message += (
             f" The player shows the first {MAX_STEPS:,} of {len(run.events):,} events. "

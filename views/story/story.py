@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ...solvers import events as ev
 from ...solvers.outcome import headline
 from ...solvers.recording import Recording
@@ -36,16 +34,15 @@ class Story(Wording):
 
     def tell(self) -> Scene:
         scene, run = self.scene, self.run
-        with np.errstate(all="ignore"):
-            for self.step, (event, (self.k, _, _)) in enumerate(zip(run.events, run.counts, strict=True)):
-                name = _HANDLERS[type(event)]
-                scene.advance(self.k, line=event.line)
-                self.read(event)
-                self.close_scopes(event)
-                self._annotate(event)
-                getattr(self, f"draw_{name}")(event)
-                scene.texts[-1] = getattr(self, f"say_{name}")(event)
-            self.finish()
+        for self.step, (event, (self.k, _, _)) in enumerate(zip(run.events, run.counts, strict=True)):
+            name = _HANDLERS[type(event)]
+            scene.advance(self.k, line=event.line)
+            self.read(event)
+            self.close_scopes(event)
+            self._annotate(event)
+            getattr(self, f"draw_{name}")(event)
+            scene.texts[-1] = getattr(self, f"say_{name}")(event)
+        self.finish()
         headings = dict.fromkeys(heading for row in self._rows for heading in row)
         scene.table = {heading: [row.get(heading, "") for row in self._rows] for heading in headings}
         return scene

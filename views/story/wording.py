@@ -81,7 +81,8 @@ class Wording(Drawing):
     def say_trial(self, event: ev.Trial) -> str:
         tried = self.trials[-1]
         if event.role != "step":
-            return f"The method evaluates {self.value_name} at {coordinates(event.x)} and gets {num(event.f)}."
+            where = coordinates(event.x) if event.x.size else "a new point"
+            return f"The method evaluates {self.value_name} at {where} and gets {num(event.f)}."
         if event.t is not None:
             return f"Try the step length t = {num(event.t)}: {self.value_at(tried)}"
         step = f"a step of length {num(tried.length)}" if math.isfinite(tried.length) else "a step"

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -91,4 +92,15 @@ def _plain(value: Any) -> Any:
 
 
 def _write(trace: Trace, args: Namespace) -> None:
-    pass
+    from ...solvers.storage import write_whole
+    from ..frame import iterations_csv
+    from ..reproduce import python_lines
+
+    if args.save:
+        trace.save(args.save)
+    if args.html:
+        trace.to_html(args.html)
+    if args.csv:
+        write_whole(args.csv, iterations_csv(trace))
+    if args.python and trace.experiment:
+        print(f"\n{python_lines(trace.experiment)}", file=sys.stderr if args.json else sys.stdout)

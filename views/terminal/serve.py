@@ -1,5 +1,6 @@
 """`stepscope` with no command: serve the app."""
 
+import os
 import socket
 import threading
 import time
@@ -11,8 +12,8 @@ from pathlib import Path
 from ...problems.errors import InputError
 from ..exploring.pool import POOL
 from ..exploring.runs import explore, first_query
+from ..lessons.shelf import LESSON_FOLDERS
 
-_APP = Path(__file__).parents[2] / "app.py"
 _FIRST_PORT = 8501
 _EVERYWHERE = ("0.0.0.0", "::")
 
@@ -27,6 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         const=_EVERYWHERE[0],
         metavar="ADDRESS",
         help="open the app to a classroom: on this address, or alone for all of this machine's",
+    )
+    parser.add_argument(
+        "--lessons", action="append", default=[], type=Path, metavar="DIR", help="add the lessons in this folder"
     )
     parser.set_defaults(handler=_serve)
 
@@ -65,17 +69,19 @@ def _greet(host: str, port: int, browser: bool) -> None:
         webbrowser.open(url)
 
 
+def _offer_lessons(folders: list[Path]) -> None:
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"--lessons needs a folder of .toml files, and {folder} is not a folder.")
+    if folders:
+        os.environ[LESSON_FOLDERS] = os.pathsep.join(str(folder.resolve()) for folder in folders)
+
+
 def _serve(args: Namespace) -> int:
+    _offer_lessons(args.lessons)
     port = _free_port(args.host, args.port)
     threading.Thread(target=_greet, args=(args.host, port, not args.no_browser), daemon=True).start()
-    from streamlit.web.cli import main
+    from ..web.server import serve
 
-    flags = {
-        "server.port": port,
-        "server.address": args.host,
-        "server.headless": True,
-        "logger.hideWelcomeMessage": True,
-        "logger.level": "warning",
-    }
-    main(["run", str(_APP), *(f"--{name}={value}" for name, value in flags.items())], standalone_mode=False)
+    serve(args.host, port)
     return 0

@@ -35,6 +35,8 @@ def render() -> None:
             notice(fault)
         if state.loaded is None:
             _formula(shown)
+        else:
+            notice("This is the saved trace that you opened. Change any setting to go back to your own run.", "info")
     with stage:
         _player(state, shown)
     with st.sidebar:
