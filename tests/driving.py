@@ -1,62 +1,8 @@
 """Starting the app, and using a player as a person does."""
 
-import os
-import socket
-import subprocess
-import sys
-import tempfile
-import time
-from contextlib import contextmanager, suppress
-from types import SimpleNamespace
+from stepscope.benchmarks.harness import free_port, serving, stop, wait_for_port
 
-import psutil
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-@contextmanager
-def serving(*arguments, command=(sys.executable, "-m", "stepscope"), env=None):
-    """A fresh server, started outside the checkout. Its output must hold no traceback."""
-    port = free_port()
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(
-            [*command, "--port", str(port), "--no-browser", *arguments],
-            cwd=folder,
-            stdout=log,
-            stderr=log,
-            env=os.environ | (env or {}),
-        )
-        try:
-            wait_for_port(port, process)
-            yield SimpleNamespace(url=f"http://127.0.0.1:{port}", process=process)
-        finally:
-            stop(process)
-            log.seek(0)
-            output = log.read()
-            print(output)
-        assert "Traceback" not in output
-
-
-def wait_for_port(port, process):
-    deadline = time.monotonic() + 120
-    while time.monotonic() < deadline and process.poll() is None:
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-            return
-        time.sleep(0.02)
-    raise RuntimeError("The server did not start.")
-
-
-def stop(process):
-    """End a process that we started, and its children."""
-    with suppress(psutil.NoSuchProcess):
-        for each in [*psutil.Process(process.pid).children(recursive=True), process]:
-            with suppress(psutil.NoSuchProcess):
-                each.kill()
-    process.wait()
+__all__ = ["Driver", "free_port", "serving", "stop", "wait_for_port"]
 
 
 class Driver:

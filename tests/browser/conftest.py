@@ -1,17 +1,14 @@
 """One real Chromium and one app server. A page fails its test if it logs an error or leaves the machine."""
 
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from driving import Driver, serving
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from stepscope.benchmarks.harness import chromium
 from stepscope.views.families import scene_of
 from stepscope.views.page import page_of
-
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 
 expect.set_options(timeout=30_000)
 
@@ -24,10 +21,8 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=QUIET.split())
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""Speed and robustness, measured. `make bench` runs them all; they are not part of the installed package."""

@@ -1,0 +1,166 @@
+"""The real app in Chromium at 1366 by 768, with no graphics card: stepping, a new run, starting up, and large n."""
+
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Browser, Page, WebSocket
+
+from .harness import Server, chromium, serving
+from .report import Row
+
+PLAYER = ".stepscope-player[data-steps]"
+_STEPPED = (
+    "problem=rosenbrock&solver=trust-region",
+    "problem=rosenbrock&solver=gradient-descent",
+    "problem=rosenbrock&problem.steepness=10000&solver=trfbb&memory=0",
+)
+_LARGE = (("htsa", "ext-rosenbrock", 10_000), ("trfbb", "dixmaane", 3000))
+_ONE_CHART = "import streamlit as st, plotly.graph_objects as go; st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))"
+# A message posted from an animation frame arrives once that frame has been drawn.
+_CLOCK = """
+window.afterPaint = (then) => requestAnimationFrame(() => {
+  const channel = new MessageChannel();
+  channel.port1.onmessage = () => then(performance.now());
+  channel.port2.postMessage(0);
+});
+window.times = [];
+"""
+_TIME_KEYS = """addEventListener("keydown", (e) => afterPaint((now) => times.push(now - e.timeStamp)), true)"""
+_TIME_RUNS = """() => {
+  let began = 0;
+  for (const kind of ["pointerup", "keydown"]) addEventListener(kind, (e) => (began = e.timeStamp), true);
+  const done = () => afterPaint((now) => times.push(now - began));
+  new MutationObserver(done).observe(document.querySelector(".stepscope-player"), {attributeFilter: ["data-steps"]});
+}"""
+
+
+def new_page(browser: Browser) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(90_000)
+    page.add_init_script(_CLOCK)
+    return page
+
+
+def _opened(browser: Browser, url: str) -> Page:
+    page = new_page(browser)
+    page.goto(url)
+    page.wait_for_selector(PLAYER)
+    page.wait_for_timeout(1500)
+    return page
+
+
+def _key_times(page: Page) -> tuple[int, list[float]]:
+    """Real key presses, 50 each from the start, the middle and near the end, at random moments between frames."""
+    steps, rng = int(page.get_attribute(PLAYER, "data-steps") or 0), np.random.default_rng(0)
+    page.evaluate(_TIME_KEYS)
+    for first in (0, steps // 2, steps - 52):
+        page.locator(PLAYER).evaluate("(root, step) => root.player.setStep(step)", first)
+        for _ in range(50):
+            time.sleep(rng.uniform(0.05, 0.083))
+            page.keyboard.press("ArrowRight")
+    page.wait_for_function("times.length === 150")
+    return steps, page.evaluate("times")
+
+
+def stepping(browser: Browser, server: Server) -> Iterator[Row]:
+    for query in _STEPPED:
+        page = _opened(browser, f"{server.url}/?{query}")
+        steps, times = _key_times(page)
+        middle, high = np.percentile(times, [50, 95])
+        what = f"key press to painted step, `{query.split('solver=')[1].split('&')[0]}`, {steps:,} events, median / 95%"
+        yield what, "16 / 33 ms", f"{middle:.1f} / {high:.1f} ms", middle <= 16 and high <= 33
+        page.close()
+
+
+def new_runs(browser: Browser, server: Server) -> Iterator[Row]:
+    """Every setting is new to the server, so none comes from its cache."""
+    for what in ("start", "parameter"):
+        page, rng = _opened(browser, server.url), np.random.default_rng(0)
+        page.evaluate(_TIME_RUNS)
+        box = page.locator(".ss-main canvas").bounding_box()
+        assert box
+        for turn in range(21):
+            if what == "start":
+                page.mouse.click(
+                    box["x"] + box["width"] * rng.uniform(0.2, 0.9), box["y"] + box["height"] * rng.uniform(0.2, 0.7)
+                )
+            else:
+                field = page.locator("input[aria-label='First radius scale ν']")
+                field.fill(f"{rng.uniform(0.1, 1):.3f}")
+                field.press("Enter")
+            page.wait_for_function("turn => times.length > turn", arg=turn)
+            page.wait_for_timeout(400)
+        middle = median(page.evaluate("times"))
+        yield f"new {what} to new picture, median", "300 ms", f"{middle:.0f} ms", middle <= 300
+        page.close()
+
+
+def starting(browser: Browser) -> Iterator[Row]:
+    """From the command to the picture, in a browser profile that has never seen the page."""
+    ours, theirs = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "one_chart.py")).write_text(_ONE_CHART)
+        plain = (sys.executable, "-m", "streamlit", "run", script, "--browser.gatherUsageStats=false")
+        flags = ("--server.headless=true", "--server.address=localhost", "--server.port")
+        for _ in range(5):
+            ours.append(_start_time(browser, PLAYER))
+            theirs.append(_start_time(browser, ".js-plotly-plot .scatterlayer path", command=plain, flags=flags))
+    ratio = median(ours) / median(theirs)
+    measured = f"{ratio:.2f}× ({median(ours):.1f} s against {median(theirs):.1f} s)"
+    yield "`stepscope` to a drawn player, against a one-chart Streamlit app", "1.5×", measured, ratio <= 1.5
+
+
+def _start_time(browser: Browser, drawn: str, **how: Any) -> float:
+    page, began = new_page(browser), time.perf_counter()
+    with serving(**how) as server:
+        page.goto(server.url)
+        page.wait_for_function("drawn => document.querySelector(drawn)", arg=drawn)
+        spent = time.perf_counter() - began
+        page.close()
+    return spent
+
+
+def large(browser: Browser) -> Iterator[Row]:
+    for solver, problem, n in _LARGE:
+        with serving() as server:
+            _opened(browser, server.url).close()
+            sent, grown, page = _open_large(browser, server, f"problem={problem}&n={n}&solver={solver}")
+            steps, times = _key_times(page)
+            page.close()
+        measured = f"{sent:.1f} MB / {grown:.0f} MB ({steps:,} events; a step takes {median(times):.0f} ms)"
+        what = f"`{solver}` on `{problem}`, n = {n:,}: sent / peak growth of the server"
+        yield what, "10 MB / 300 MB", measured, sent < 10 and grown < 300
+
+
+def _open_large(browser: Browser, server: Server, query: str) -> tuple[float, float, Page]:
+    sizes: list[int] = []
+    memory, done, page = [server.memory()], threading.Event(), new_page(browser)
+
+    def count(socket: WebSocket) -> None:
+        socket.on("framereceived", lambda frame: sizes.append(len(frame)))
+
+    def watch() -> None:
+        while not done.wait(0.05):
+            memory.append(server.memory())
+
+    page.on("websocket", count)
+    threading.Thread(target=watch, daemon=True).start()
+    page.goto(f"{server.url}/?{query}")
+    page.wait_for_selector(PLAYER)
+    page.wait_for_timeout(1500)
+    done.set()
+    return sum(sizes) / 1e6, (max(memory) - memory[0]) / 1e6, page
+
+
+def measure() -> list[Row]:
+    with chromium() as browser:
+        with serving() as server:
+            rows = [*stepping(browser, server), *new_runs(browser, server)]
+        return [*rows, *starting(browser), *large(browser)]

@@ -1,0 +1,23 @@
+"""`make bench`: every figure beside its target, as the table of docs/performance.md. Name parts to run only those."""
+
+import sys
+from importlib import import_module
+
+Row = tuple[str, str, str, bool]
+"""What was measured, the target, the figure, and whether it is met."""
+PARTS = ("browser", "classroom", "functions", "solvers", "sweeps")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(PARTS):
+        print(f"There is no benchmark called {min(unknown)}. The choices are {', '.join(PARTS)}.", file=sys.stderr)
+        return 2
+    print("| what | target | measured | met |\n| --- | --- | --- | --- |")
+    for name in names or PARTS:
+        for what, target, measured, met in import_module(f".{name}", __package__).measure():
+            print(f"| {what} | {target} | {measured} | {'yes' if met else '**no**'} |", flush=True)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
