@@ -1,12 +1,14 @@
 // The words beside the map: the pseudocode, the sentence, the inequality, and predict mode's question.
 
 import { button, element, setMathText } from "./dom.js";
+import { firstIndex } from "./scene.js";
 
 export class Narration {
   constructor(parent) {
     this.node = element("div", "narration", parent);
     this.code = element("ol", "code", this.node);
     this.code.setAttribute("aria-label", "Pseudocode");
+    this.roster = element("div", "roster", this.node);
     const box = (this.box = element("div", "saying", this.node));
     this.sentence = element("p", "sentence", box);
     this.sentence.setAttribute("aria-live", "polite");
@@ -18,6 +20,13 @@ export class Narration {
   show(scene) {
     this.scene = scene;
     this.lit = null;
+    this.roster.hidden = !scene.roster.length;
+    this.roster.replaceChildren();
+    this.rows = scene.roster.map(([name, colour]) => {
+      const row = element("p", "", this.roster);
+      element("b", "", row, name).style.color = `var(--ss-${colour})`;
+      return element("span", "", row);
+    });
     this.code.hidden = !scene.pseudocode.length;
     this.code.replaceChildren(
       ...scene.pseudocode.map((text) => {
@@ -56,6 +65,9 @@ export class Narration {
     }
     this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);
     setMathText(this.sentence, text);
+    this.scene.roster.forEach(([, , steps, texts], i) => {
+      this.rows[i].textContent = texts[firstIndex(steps.length, (j) => steps[j] > step) - 1] ?? "";
+    });
     this.choices.replaceChildren();
     const check = this.scene.checks[step];
     this.check.replaceChildren();

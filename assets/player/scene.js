@@ -16,7 +16,7 @@
  * @typedef {{title: string, headline: string, message: string, success: boolean | null, world: string, unit: string,
  *   pseudocode: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
  *   texts: string[], checks: Record<number, Check>, lines: Int32Array, groups: Int32Array,
- *   stepTones: Int32Array}} Scene
+ *   roster: [string, string, number[], string[]][], stepTones: Int32Array}} Scene
  */
 
 const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label", "note"];

@@ -52,6 +52,14 @@ class Question(NamedTuple):
     answer: int
 
 
+class Row(NamedTuple):
+    """A line of the roster. Each of its `texts` shows from the step that is its key until the next one."""
+
+    name: str
+    colour: Colour
+    texts: dict[int, str]
+
+
 @dataclass
 class Scene:
     """Build it step by step: `advance`, then make that step's marks. Earlier marks show from the start."""
@@ -66,6 +74,8 @@ class Scene:
     unit: str = "iteration"
     """What a group of steps is called."""
     tones: Mapping[str, Tone] = field(default_factory=lambda: TONES)
+    roster: list[Row] = field(default_factory=list)
+    """What stands above the sentence where a scene has several things to follow."""
     panels: dict[str, Panel] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
     table: dict[str, list[str]] = field(default_factory=dict)
@@ -105,6 +115,7 @@ class Scene:
         data |= {
             "pseudocode": list(self.pseudocode.values()),
             "tones": [tone._asdict() for tone in self.tones.values()],
+            "roster": [(row.name, row.colour, list(row.texts), list(row.texts.values())) for row in self.roster],
             "panels": [panel.as_data() for panel in shown],
             "questions": sorted(self.questions),
             "table": list(self.table.items()),
