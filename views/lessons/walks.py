@@ -1,0 +1,61 @@
+"""A solver's run as a lesson sees it: where its moments are, and the values that a text may quote."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+from ...problems.errors import InputError
+from ...solvers.events import EVENT_NAMES, EVENT_TYPES, Event, Test, Trial, Verdict
+from ...solvers.moments import NAMED_MOMENTS, Moment
+from ..exploring import links
+from ..exploring.runs import Picture, record
+
+_COUNTED = {"rejections": "rejected trial", "uphill_steps": "uphill step", "filter_acceptances": "filter acceptance"}
+_OUTCOME = ("iterations", "f_evals", "g_evals", "f", "x", "status", "success", "n")
+
+
+class RunWalk:
+    def __init__(self, query: Mapping[str, str]) -> None:
+        self.reading, _ = links.read(query)
+        if fault := next(iter(self.reading.faults.values()), None):
+            raise InputError(fault.partition(" This run is by ")[0])
+        self.run = record(self.reading.experiment)
+        self.link = links.link_to(self.reading.experiment)
+
+    def packed(self) -> str:
+        return Picture.of(self.run, self.reading.plane).packed
+
+    def matches(self, moment: Moment) -> list[int]:
+        return list(moment.matches(self.run.events))
+
+    def outcome(self) -> dict[str, Any]:
+        """The values that stand under the run's name."""
+        counts = {name: partial(self._count, NAMED_MOMENTS[moment]) for name, moment in _COUNTED.items()}
+        outcome = {name: getattr(self.run, name) for name in _OUTCOME}
+        return {**self.run.options, **outcome, **counts, "last": partial(self.values_at, len(self.run.events) - 1)}
+
+    def values_at(self, step: int) -> dict[str, Any]:
+        """The event's own values, those of the latest event of each type, and under `next` those of the coming one."""
+        event, (k, evaluations, _) = self.run.events[step], self.run.counts[step]
+        latest = {name: partial(self._nearest, name, range(step, -1, -1)) for name in EVENT_TYPES}
+        if isinstance(event, Test | Verdict) and event.trial is not None:
+            trials = [each for each in self.run.events[:step] if isinstance(each, Trial)]
+            if len(trials) >= -event.trial:
+                latest["trial"] = partial(_values, trials[event.trial])
+        coming = {name: partial(self._nearest, name, range(step + 1, len(self.run.events))) for name in EVENT_TYPES}
+        return {**_values(event), "k": k, "evaluations": evaluations, **latest, "next": coming}
+
+    def _count(self, moment: Moment) -> int:
+        return len(self.matches(moment))
+
+    def _nearest(self, name: str, steps: range) -> dict[str, Any]:
+        for step in steps:
+            if EVENT_NAMES[type(self.run.events[step])] == name:
+                return _values(self.run.events[step])
+        raise InputError(f"The run has no {name} event {'after' if steps.step > 0 else 'before'} this stop.")
+
+
+def _values(event: Event) -> dict[str, Any]:
+    names = [part.name for part in fields(event) if part.name != "facts"] + ["passed", "accepted"]
+    return {**event.facts, **{name: value for name in names if (value := getattr(event, name, None)) is not None}}
