@@ -71,7 +71,7 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
         what = " and ".join(labels)
     else:
         # Kept with the contours that lie on it: another machine or release might find slightly other directions.
-        name = f"plane through {choice.through}"
+        name = "principal directions"
         kept = run.samples.get(name) or run.samples.setdefault(name, {"basis": _principal(spread)})
         origin, basis = anchor, kept["basis"]
         labels, what = ("direction 1", "direction 2"), "the path's two principal directions"
@@ -82,9 +82,8 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
         f"{n:,} variables, projected on {what}, which hold {held} of the path's spread. "
         f"Contours are true on the plane through {where}."
     )
-    return Plane(
-        origin, basis, labels, caption, f"{choice.axes}{choice.through}", None if choice.through is None else anchor
-    )
+    key = "" if choice == PlaneChoice() else f"on {choice.axes} through {choice.through}"
+    return Plane(origin, basis, labels, caption, key, None if choice.through is None else anchor)
 
 
 def _principal(spread: Matrix) -> Matrix:
