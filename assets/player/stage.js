@@ -54,6 +54,7 @@ export class Stage {
     const main = this.plots.get("main");
     if (!main) return;
     if (!sameWorld) main.bounds = null;
+    this.tools.hidden = main.panels[0].x_log || main.panels[0].y_log;
     this.surfaceButton.hidden = !main.panels[0].layers.some((layer) => layer.kind === "field" && layer.style.relief);
     if (this.surfaceButton.hidden && main.angles) this.toggleSurface();
     this.centreButton.hidden = !(this.player.host.onCentre && main.panels[0].movable);

@@ -71,7 +71,8 @@ def example_of(query: Mapping[str, str]) -> Example | None:
     return None
 
 
-def explore(query: Mapping[str, str]) -> Shown:
+def settle(query: Mapping[str, str]) -> Shown:
+    """All but the run itself."""
     reading, problem = links.read(query)
     experiment = reading.experiment
     if experiment.formula is not None:
@@ -79,7 +80,12 @@ def explore(query: Mapping[str, str]) -> Shown:
     else:
         any_n = not problems.entry(experiment.problem or "").sizes.fixed
     start = ", ".join(f"{x:g}" for x in problem.x0) if problem.n <= 6 else coordinates(problem.x0)
-    shown = Shown(reading, problem.about, problem.kind, problem.n, any_n, start)
+    return Shown(reading, problem.about, problem.kind, problem.n, any_n, start)
+
+
+def explore(query: Mapping[str, str]) -> Shown:
+    shown = settle(query)
+    reading, experiment = shown.reading, shown.reading.experiment
     try:
         run = record(experiment)
     except problems.InputError as error:

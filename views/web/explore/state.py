@@ -62,12 +62,13 @@ class Settings:
 def settings() -> Settings:
     """This visitor's. The address is read once, on arrival."""
     if "explore" not in st.session_state:
-        st.session_state["explore"] = _from_address()
+        st.session_state["explore"] = from_address(first_query())
     found: Settings = st.session_state["explore"]
     return found
 
 
-def _from_address() -> Settings:
+def from_address(first: links.Query, step: int | None = 0) -> Settings:
+    """`first` is for an address with no query, and `step` for a link that names none."""
     query = {key[:100]: value[:_LONGEST_VALUE] for key, value in list(st.query_params.to_dict().items())[:200]}
     place: dict[str, int] = {}
     faults = []
@@ -78,8 +79,8 @@ def _from_address() -> Settings:
         except InputError as error:
             faults.append(str(error))
     if not query.keys() - {"embed"} and not place:
-        return Settings(first_query(), "moment", link_faults=faults)
-    return Settings(query, place.get("step", 0), place.get("iteration"), link_faults=faults)
+        return Settings(dict(first), "moment", link_faults=faults)
+    return Settings(query, place.get("step", step), place.get("iteration"), link_faults=faults)
 
 
 def open_in_explore(experiment: Experiment, step: int | None = 0, iteration: int | None = None) -> None:

@@ -1,0 +1,1 @@
+"""The numbers of a comparison: runs on one clock, their order of convergence, where they part, sweeps and basins."""

@@ -1,0 +1,19 @@
+"""Each run has a colour and a shape of its own, the same in every picture."""
+
+from ..scene.scene import Row
+from ..scene.styles import SERIES_COLOURS, Shape, Style
+
+_SHAPES: dict[Shape, str] = {"circle": "●", "square": "■", "diamond": "◆", "triangle": "▲", "cross": "✖", "plus": "✚"}
+
+
+def line_of(i: int, width: float = 1.8) -> Style:
+    """An earlier run lies under a later one and is a little wider, so a path that they share shows both."""
+    return Style(SERIES_COLOURS[i], width=width, shape=list(_SHAPES)[i], size=2.1, ghost=True, z=i)
+
+
+def head_of(i: int, size: float = 5) -> Style:
+    return Style(SERIES_COLOURS[i], shape=list(_SHAPES)[i], size=size, width=2.4, z=10 + i, pin=True)
+
+
+def row_of(i: int, name: str) -> Row:
+    return Row(f"{list(_SHAPES.values())[i]} {name}", SERIES_COLOURS[i], {})
