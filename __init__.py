@@ -28,6 +28,7 @@ from .solvers.own import solver
 from .solvers.solve import lazily as _lazily
 from .solvers.solve import prepare as _prepare
 from .solvers.status import Status
+from .views.comparing.comparison import Comparison, compare
 from .views.trace import Trace
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Comparison",
     "ConstrainedLeastSquares",
     "Event",
     "FilterChange",
@@ -60,6 +62,7 @@ __all__ = [
     "Verdict",
     "benchmark",
     "check_solver",
+    "compare",
     "events",
     "formula",
     "load",

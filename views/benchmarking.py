@@ -43,7 +43,8 @@ def table_of(
         with closing(Sweep(suite, path).run(jobs)) as records:
             for _ in records:
                 pass
-        return pd.read_csv(path, dtype={"solver": str}, keep_default_na=False, na_values=["", "nan"])
+        table = pd.read_csv(path, dtype={"solver": str, "message": str}, keep_default_na=False, na_values=["", "nan"])
+    return table.drop(columns="instance")
 
 
 def profile_of(table: object, cost: str | None) -> go.Figure:

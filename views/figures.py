@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cache
 from html import escape
@@ -49,6 +50,7 @@ def _fill(style: Style) -> str:
 class _Drawn:
     def __init__(self, panel: Panel, step: int) -> None:
         self.figure, self._step, self._named = go.Figure(), step, {""}
+        self._chart = panel.whole_x
         if panel.page or not panel.views:
             panel.page, panel.views = 0, []
             fit(panel)
@@ -83,7 +85,8 @@ class _Drawn:
             x, y = x | {"constrain": "domain"}, y | {"scaleanchor": "x", "constrain": "domain"}
         if panel.y_names:
             y |= {"tickvals": list(range(len(panel.y_names))), "ticktext": [escape(name) for name in panel.y_names]}
-        title = {"text": escape(panel.title, quote=False), "subtitle": {"text": escape(note, quote=False)}}
+        subtitle = "<br>".join(escape(line, quote=False) for line in textwrap.wrap(note, 90))
+        title = {"text": escape(panel.title, quote=False), "subtitle": {"text": subtitle}}
         self.figure.update_layout(title=title, xaxis=x, yaxis=y, template="plotly_white", showlegend=panel.legend)
 
     def _name(self, style: Style) -> dict[str, Any]:
@@ -101,9 +104,13 @@ class _Drawn:
         )
         mode = {"series": "lines" + "+markers" * bool(style.size), "point": "markers+text", "label": "text"}
         colour = _colours()[style.colour]
+        # As in the player, a pinned point beyond a chart stands on its edge. Hovering gives its true height.
+        pinned = kind == "point" and style.pin and self._chart
+        pinning = {"customdata": points[:, 1], "hovertemplate": "%{x}, %{customdata:.6g}", "cliponaxis": False}
         self.figure.add_scatter(
             x=points[:, 0],
-            y=points[:, 1],
+            y=points[:, 1].clip(*self._window[2:]) if pinned else points[:, 1],
+            **(pinning if pinned else {}),
             mode=mode.get(kind, "lines"),
             text=[text for _, text in marks] if joined and any(text for _, text in marks) else None,
             textposition="top right",
@@ -146,7 +153,9 @@ class _Drawn:
             z = base + scale * packed.reshape(int(rows), int(columns)).astype(float)
         if kind == "cells":
             x, y = np.linspace(left, right, int(columns) + 1), np.linspace(bottom, top, int(rows) + 1)
-            self.figure.add_heatmap(x=x, y=y, z=z, colorscale="Viridis")
+            series = [_colours()[name] for name in (*styles.SERIES_COLOURS, "muted", "faint")]
+            categories = {"colorscale": series, "zmin": 0, "zmax": len(series) - 1, "showscale": False, "opacity": 0.6}
+            self.figure.add_heatmap(x=x, y=y, z=z, **(categories if numbers[9] else {"colorscale": "Viridis"}))
             return
         place = {"x": np.linspace(left, right, int(columns)), "y": np.linspace(bottom, top, int(rows))}
         look = {"showscale": False, "hoverinfo": "skip", "line": _line(style), **place}
