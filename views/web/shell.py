@@ -44,4 +44,4 @@ def notice(text: str, kind: Literal["error", "info", "quiet"] = "error") -> None
 def compute(function: Callable[..., _Result], *arguments: Any, seconds: float = 40, cache: bool = True) -> _Result:
     """`function(*arguments)` in a worker. If the visitor changes something meanwhile, the job is dropped."""
     # Streamlit stops a script that has been overtaken when it next touches the session's state.
-    return POOL.call(function, *arguments, seconds=seconds, cache=cache, waiting=lambda: "" in st.session_state)
+    return POOL.call(function, *arguments, seconds=seconds, cache=cache, waiting=lambda: "pages" in st.session_state)
