@@ -193,3 +193,14 @@ def test_a_run_is_taken_away_and_a_saved_trace_opens_again(page, new_page, app, 
     shows(player, own)
     expect(player.root.locator(".ss-title")).to_contain_text("<b>mine</b>")
     assert player.pixels("faint")
+
+
+def test_a_heavy_run_holds_up_nobody_and_its_visitor_can_move_on(new_page, app):
+    heavy, other = new_page(), new_page()
+    player = visit(heavy, f"{app}/?problem=ext-rosenbrock&solver=sort-orbit&n=2")
+    enter(heavy, "n", "100")
+    shows(visit(other, f"{app}/?problem=cone&solver=newton"), ss.solve("newton", "cone"))
+    enter(heavy, "n", "2")
+    enter(heavy, "Start", "0.5, 0.5")
+    shows(player, ss.solve("sort-orbit", "ext-rosenbrock", x0=[0.5, 0.5]))
+    expect(heavy.get_by_role("alert")).to_have_count(0)
