@@ -159,7 +159,7 @@ HTSA = Solver(
     HtsaOptions,
     family="flow",
     source=SOURCE,
-    when="Follows the gradient flow in ever longer steps, and never wastes a rejected direction. It suits large n.",
+    when="Follows the gradient flow in steps that grow while they succeed, and rescues those that fail. For large n.",
     presets={"paper": PAPER},
     examples=(
         Example(
