@@ -1,23 +1,20 @@
 """Compiled formulas against hand-written NumPy, their growth with n, and the cost of first use.
 
-Run with `python benchmarks/functions.py`. Times are CPU times, the best of several turns that the contenders take in
+Run with `make bench ARGS=functions`. Times are CPU times, the best of several turns that the contenders take in
 rotation, so other work on the machine touches them alike.
 """
 
-import os
-import subprocess
-import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from stepscope.problems import Objective, Problem, formula, problem
-from stepscope.problems.vectors import Vector
+from ..problems import Objective, Problem, formula, problem
+from ..problems.vectors import Vector
+from .report import Row
+from .timing import best_times, fresh_python
 
-Row = tuple[str, str, str, bool]
 Evaluation = Callable[[Vector], tuple[float, Vector]]
 
 LARGE = 1_000_000
@@ -51,17 +48,6 @@ def _compiled(p: Problem) -> Evaluation:
     return lambda x: (p.f(x), p.grad(x))
 
 
-def _best_times(*jobs: Callable[[], object], turns: int = 15, calls: int = 1) -> list[float]:
-    best = [float("inf")] * len(jobs)
-    for _ in range(turns):
-        for place, job in enumerate(jobs):
-            began = time.process_time()
-            for _ in range(calls):
-                job()
-            best[place] = min(best[place], (time.process_time() - began) / calls)
-    return best
-
-
 def _peak_memory(make: Callable[[int], Problem], x: Vector) -> int:
     """Of building the problem and evaluating it once."""
     tracemalloc.start()
@@ -76,7 +62,7 @@ def _large(name: str, make: Callable[[int], Problem], by_hand: Evaluation) -> li
     tenth = x[: LARGE // 10].copy()
     ours, ours_tenth = _compiled(make(x.size)), _compiled(make(tenth.size))
     np.testing.assert_allclose(np.append(*ours(x)), np.append(*by_hand(x)), rtol=1e-9, atol=1e-9)
-    big, hand, small, hand_small = _best_times(
+    big, hand, small, hand_small = best_times(
         partial(ours, x), partial(by_hand, x), partial(ours_tenth, tenth), partial(by_hand, tenth)
     )
     memory = _peak_memory(make, x), _peak_memory(make, tenth)
@@ -103,16 +89,15 @@ def _large(name: str, make: Callable[[int], Problem], by_hand: Evaluation) -> li
     ]
 
 
-def _fresh_python(code: str) -> float:
+def _cpu_time(code: str) -> float:
     """The CPU time of a new interpreter that runs `code`."""
-    timed = f"{code}; import time; print(time.process_time())"
-    return float(subprocess.check_output([sys.executable, "-c", timed], env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}))
+    return float(fresh_python(f"{code}; import time; print(time.process_time())"))
 
 
 def _first_use() -> list[Row]:
     names = ("rosenbrock", "log-barrier")  # a polynomial, and a function that needs SymPy
     programs = [f"import stepscope; stepscope.solve('trfbb', {name!r})" for name in names]
-    turns = [[_fresh_python(code) for code in ("import scipy.optimize, sympy", *programs)] for _ in range(5)]
+    turns = [[_cpu_time(code) for code in ("import scipy.optimize, sympy", *programs)] for _ in range(5)]
     imports, *solves = np.min(turns, axis=0).tolist()
     return [
         (
@@ -128,7 +113,7 @@ def _first_use() -> list[Row]:
 def _small_calls() -> Row:
     p = problem("rosenbrock")
     assert isinstance(p, Objective)
-    f, grad = _best_times(partial(p.f, p.x0), partial(p.grad, p.x0), calls=2000)
+    f, grad = best_times(partial(p.f, p.x0), partial(p.grad, p.x0), calls=2000)
     measured = f"{f * 1e6:.1f} µs and {grad * 1e6:.1f} µs"
     return "one call of f, and of grad, on rosenbrock", "at most 10 µs each", measured, max(f, grad) <= 10e-6
 
@@ -143,8 +128,3 @@ def measure() -> list[Row]:
         *_first_use(),
         _small_calls(),
     ]
-
-
-if __name__ == "__main__":
-    for what, target, figure, met in measure():
-        print(f"{'met   ' if met else 'missed'} {what}: {figure}; target {target}")
