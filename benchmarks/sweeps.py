@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from stepscope.studies.suites import suite
-from stepscope.studies.sweep import Sweep
+from ..studies.suites import suite
+from ..studies.sweep import Sweep
 
 TARGET = 1.7
 

@@ -100,12 +100,14 @@ class Results:
         shown = set(solvers)
         return self.where(lambda row: row.solver in shown)
 
+    @property
+    def usual_cost(self) -> str:
+        """The evaluations, or else the first cost column."""
+        return min((*self.cost_names, *self.faults), key=lambda name: (name not in list(COSTS)[:2], "eval" not in name))
+
     def cost_named(self, name: str | None = None) -> str:
-        """The cost column that `name` means; by default the evaluations, or else the first."""
-        if name is None:
-            names = (*self.cost_names, *self.faults)
-            name = min(names, key=lambda each: (each not in list(COSTS)[:2], "eval" not in each))
-        key = column_key(name)
+        """The cost column that `name` means, checked."""
+        key = column_key(self.usual_cost if name is None else name)
         if key in self.faults:
             raise InputError(self.faults[key])
         if key not in self.cost_names:

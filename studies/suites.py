@@ -3,7 +3,7 @@
 import csv
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from .. import problems
 from ..problems.errors import InputError, unknown
 from ..solvers import registry
 from ..solvers.experiment import Experiment
-from ..solvers.options import Value
+from ..solvers.options import Options, Value
 from .results import Case
 
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -75,7 +75,8 @@ def picked(names: Sequence[str], sizes: Sequence[int], solvers: Sequence[str], s
     entries = [problems.entry(name) for name in names]
     cases = dict.fromkeys(Case(entry.id, entry.sizes.nearest(n)) for entry in entries for n in sizes)
     ids = dict.fromkeys(registry.solver(name).id for name in solvers)
-    return Suite("own", "Your own pick", tuple(cases), tuple(Entrant(each, each) for each in ids), dict(settings))
+    shared = asdict(Options()) | dict(settings)  # solvers differ in their default tolerances and budgets
+    return Suite("own", "Your own pick", tuple(cases), tuple(Entrant(each, each) for each in ids), shared)
 
 
 def published_rows(name: str) -> list[dict[str, str]]:

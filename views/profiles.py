@@ -10,7 +10,7 @@ from ..studies.profiles import ACCURACY, Profile, by_value, data_profile, perfor
 from ..studies.results import COSTS, Results
 
 _COLOURS = ("#2a7fd4", "#e0701a", "#14a077", "#c561a8", "#8a8f98", "#b59a00", "#d6455d", "#35b3d6")
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_DASHES = ("solid", "9px,3px", "3px,3px", "9px,3px,3px,3px", "16px,2px")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross")
 _MARKED_UP_TO = 500
 

@@ -18,7 +18,7 @@ SAMPLE = {
     "orbit": [Case("diagonal-1", 4), Case("gen-quartic", 6), Case("himmelbg", 12)],
     "penalty": [Case("lsq-broyden-constraints", 5, "2")],
     "quick": [Case("ext-himmelblau", 12)],
-    "quick-values": [Case("himmelblau", 2)],
+    "quick-values": [Case("rosenbrock", 2)],
 }
 
 

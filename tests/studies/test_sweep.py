@@ -11,6 +11,7 @@ import pytest
 import stepscope as ss
 from stepscope.solvers import registry
 from stepscope.solvers.declaration import Solver
+from stepscope.solvers.own import load_solver_file
 from stepscope.studies.reading import load_results
 from stepscope.studies.suites import picked, suite, suites
 from stepscope.studies.sweep import Sweep
@@ -162,3 +163,19 @@ def test_every_named_suite_can_start():
         each.check()
         assert all(ss.problems.entry(case.problem).sizes.allows(case.n) for case in each.cases)
     assert suite("SORT-ORBIT") is suite("orbit")
+
+
+def test_a_solver_from_a_lecturers_file_runs_under_the_shared_settings(own, tmp_path):
+    (file := tmp_path / "mine.py").write_text(
+        "import stepscope as ss\n"
+        "def shrunk(x):\n    return x / 2\n"
+        "@ss.solver('mine', pseudocode={'step': 'halve x'})\n"
+        "def mine(problem, x, tol=0.5):\n"
+        "    while True:\n"
+        "        yield ss.Iteration('step', x, problem.f(x), problem.grad(x))\n"
+        "        x = shrunk(x)\n"
+    )
+    load_solver_file(file)
+    list(Sweep(picked(["diagonal-4"], [2], ["mine"], {}), tmp_path / "r.csv").run(1))
+    (row,) = load_results(tmp_path / "r.csv").rows
+    assert row.solved and row.costs["iterations"] == 27  # 100 / 2^27 is the first below 1e-6

@@ -1,0 +1,146 @@
+"""A table of results as profiles, mean ratios and rows."""
+
+import math
+from collections.abc import Callable
+
+import streamlit as st
+
+from ....studies.profiles import Profile, by_value, data_profile, performance_profile
+from ....studies.results import COSTS, Results
+from ...profiles import data_figure, performance_figure
+from ...summaries import JUDGED_BY_VALUE, standings
+from ..shell import notice
+from ..widgets import bound, titles
+from .parts import READING, chart, clicked_cell, heading, open_run, text_table
+from .state import Choices
+
+_ACCURACIES = [1e-1, 1e-3, 1e-5, 1e-7]
+_LISTED = 5000
+
+
+def show_results(state: Choices, everything: Results, table: Callable[[], bytes] | None) -> None:
+    """`table` gives the results as a file, unless the visitor has it already."""
+    for note in everything.notes:
+        notice(note, "info")
+    for name, fault in list(everything.faults.items())[:5]:
+        notice(f"The column {name} cannot serve as a cost. {fault}")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        shown = everything.showing(_solver_picker(state, everything.solvers))
+        # Whom to judge by value is settled by the whole table, so that hiding a solver does not change the test.
+        results = by_value(shown, state.accuracy) if everything.own_tests and everything.has_histories else shown
+        cost = _cost_picker(state, results)
+        if everything.has_histories:
+            tip = "A run has reached the target once the gap to the best known f is this share of the gap at the start."
+            state.widget(
+                "accuracy", st.selectbox, "Accuracy", _ACCURACIES, format_func="{:g}".format, help=tip, width=110
+            )
+        if table:
+            name = "stepscope-results.csv"
+            st.download_button("CSV", table, name, "text/csv", on_click="ignore", icon=":material/download:")
+    if not results.rows:
+        notice("Show at least one solver.", "info")
+        return
+    if everything.own_tests:
+        notice(JUDGED_BY_VALUE, "quiet")
+    performance = performance_profile(results, cost)
+    left, right = st.columns(2)
+    with left:
+        heading("Performance profile", small=True)
+        chart("performance", performance_figure(performance, cost, everything.solvers), performance, results)
+        notice(READING, "quiet")
+    with right:
+        heading("Data profile", small=True)
+        _data_profile(state, results, cost, everything.solvers)
+    _standings(state, results, cost)
+    _rows(results, performance)
+
+
+def _solver_picker(state: Choices, solvers: list[str]) -> list[str]:
+    def show(names: list[str]) -> None:
+        state.hidden = [name for name in solvers if name not in names]
+
+    shown = [name for name in solvers if name not in state.hidden]
+    tip = "A profile compares each solver with the best one shown, so hiding one can change the other curves."
+    bound(st.multiselect, "benchmark shown", shown, show, "Solvers shown", solvers, help=tip)
+    return shown
+
+
+def _cost_picker(state: Choices, results: Results) -> str:
+    # A count that is 0 throughout, such as the gradients of an equation solver, compares nothing.
+    used = [name for name in results.cost_names if any(0 < row.costs[name] < math.inf for row in results.rows)]
+    names = [name for name in used or results.cost_names if name != "wall_time" or "time" not in used]
+    usual = results.usual_cost if results.usual_cost in names else names[0]
+    cost = state.cost if state.cost in names else usual
+    bound(
+        st.selectbox,
+        "benchmark cost",
+        cost,
+        lambda new: state.set("cost", new),
+        "Cost",
+        names,
+        format_func=titles(COSTS),
+        width=230,
+    )
+    return cost
+
+
+def _data_profile(state: Choices, results: Results, cost: str, order: list[str]) -> None:
+    counted = cost if "eval" in cost else next((name for name in results.cost_names if "eval" in name), None)
+    if results.has_histories:
+        profile = data_profile(by_value(results, state.accuracy), "evals_to_target")
+        test = (
+            f"Here solved means that f has made {100 - 100 * state.accuracy:.7g}% of the best fall that any shown "
+            "solver found. A gradient counts as n evaluations."
+        )
+    elif counted and all(case.n for case in results.cases):
+        profile, test = data_profile(results, counted), f"It uses the column {counted}, and the table's own verdicts."
+    else:
+        notice("A data profile needs a column n, and a cost column that counts evaluations, such as f_evals.", "info")
+        return
+    chart("data", data_figure(profile, order), profile, results)
+    notice(f"The share solved within a fixed budget, where n is the number of variables. {test}", "quiet")
+
+
+def _standings(state: Choices, results: Results, cost: str) -> None:
+    heading("Mean cost ratios", small=True)
+    yardstick = state.yardstick if state.yardstick in results.solvers else results.solvers[0]
+    left, right = st.columns([1, 4])
+    with left:
+        tip = "A ratio below 1 means cheaper than this solver. Only problems that both solved count."
+        bound(
+            st.selectbox,
+            "benchmark yardstick",
+            yardstick,
+            lambda new: state.set("yardstick", new),
+            "Compared with",
+            results.solvers,
+            help=tip,
+        )
+    with right:
+        text_table(standings(results, cost, yardstick))
+
+
+def _rows(results: Results, profile: Profile) -> None:
+    rows = results.rows[:_LISTED]
+    remark = "click a row to step through that run" if rows[0].experiment else ""
+    heading("Every run", remark if len(rows) == len(results.rows) else f"the first {_LISTED:,}", small=True)
+    ratios = {solver: dict(zip(profile.cases, profile.of(solver), strict=True)) for solver in profile.solvers}
+    listed = [
+        {
+            "problem": str(row.case),
+            "solver": row.solver,
+            "solved": math.isfinite(ratio := ratios[row.solver][row.case]),
+            "times the best": round(ratio, 2) if math.isfinite(ratio) else None,
+            **{
+                COSTS.get(name, name): cost if math.isfinite(cost) else None
+                for name, cost in row.costs.items()
+                if name != "wall_time"
+            },
+            "how it ended": row.cells.get("message") or row.cells.get("status", ""),
+        }
+        for row in rows
+    ]
+    if not rows[0].experiment:
+        st.dataframe(listed, hide_index=True, placeholder="")
+    elif cell := clicked_cell("benchmark-rows", listed, ""):
+        open_run(rows[cell[0]])

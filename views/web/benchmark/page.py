@@ -1,0 +1,74 @@
+"""The page itself: a sweep's progress, or the results."""
+
+import streamlit as st
+
+from ....problems.errors import InputError
+from ....studies.background import BackgroundSweep
+from ....studies.papers import stored, stored_path
+from ....studies.reading import read_results
+from ....studies.suites import suites
+from ..shell import notice
+from .findings import show_results
+from .parts import heading
+from .sources import sidebar
+from .state import Choices, choices
+
+
+def render() -> None:
+    state = choices()
+    with st.sidebar:
+        sidebar(state)
+    above, below = st.container(), st.container()
+    if state.fault:
+        with above:
+            notice(state.fault)
+    with below:
+        _results(state)
+
+
+def _results(state: Choices) -> None:
+    wanted = {"suite": state.suite, "pick": "own"}.get(state.source)
+    if state.sweep and state.sweep.suite.id == wanted:
+        _sweep(state, state.sweep)
+    elif state.source == "suite":
+        heading(suites()[state.suite].title, "stored results")
+        show_results(state, stored(state.suite), stored_path(state.suite).read_bytes)
+    elif state.source == "upload" and state.uploaded:
+        heading(state.file_name, "your table")
+        show_results(state, state.uploaded, None)
+    else:
+        heading("Compare solvers on many problems")
+        notice(
+            "Upload a table in the sidebar." if state.source == "upload" else "Choose in the sidebar, then press Run.",
+            "info",
+        )
+
+
+def _sweep(state: Choices, sweep: BackgroundSweep) -> None:
+    heading(sweep.suite.title, "run here")
+    if sweep.state in ("waiting", "running"):
+        state.swept = None
+        _progress(sweep)
+        return
+    done, total = sweep.progress
+    if sweep.state == "paused":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            notice(f"Stopped after {done} of {total} runs. {sweep.fault}", "info")
+            st.button("Resume", icon=":material/play_arrow:", on_click=sweep.start)
+    try:
+        state.swept = state.swept or read_results(sweep.table())
+    except InputError:
+        if done == total:
+            raise
+        return  # no problem is finished by every solver yet
+    show_results(state, state.swept, sweep.table)
+
+
+@st.fragment(run_every=0.5)
+def _progress(sweep: BackgroundSweep) -> None:
+    if sweep.state in ("paused", "done"):
+        st.rerun()
+    done, total = sweep.progress
+    words = "Waiting for other visitors' sweeps" if sweep.state == "waiting" else f"{done} of {total} runs"
+    st.progress(done / total, words)
+    st.button("Cancel", icon=":material/stop:", on_click=sweep.pause)

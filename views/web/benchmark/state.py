@@ -1,0 +1,52 @@
+"""One visitor's choices and results. They live outside the widgets, and so survive a visit to Explore."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from ....studies.background import BackgroundSweep
+from ....studies.profiles import ACCURACY
+from ....studies.results import Results
+from ..widgets import bound
+
+SOURCES = {"suite": "A named suite", "pick": "Your own pick", "upload": "An uploaded table"}
+
+
+@dataclass
+class Choices:
+    source: str = "suite"
+    suite: str = "quick"
+    kind: str = "objective"
+    problems: list[str] = field(default_factory=lambda: ["ext-rosenbrock", "ext-beale", "ext-wood", "raydan-1"])
+    sizes: str = "4, 40"
+    solvers: list[str] = field(default_factory=lambda: ["gradient-descent", "bfgs", "trfbb"])
+    tol: float = 1e-6
+    max_evaluations: int = 5000
+    hidden: list[str] = field(default_factory=list)
+    cost: str = ""
+    accuracy: float = ACCURACY
+    yardstick: str = ""
+    sweep: BackgroundSweep | None = None
+    """A visitor has one sweep at a time."""
+    swept: Results | None = None
+    """Its rows, once it has stopped."""
+    uploaded: Results | None = None
+    file_name: str = ""
+    fault: str = ""
+
+    def widget(self, name: str, widget: Callable[..., Any], *arguments: Any, **settings: Any) -> None:
+        """A widget for one of the fields."""
+        bound(widget, f"benchmark {name}", getattr(self, name), lambda new: self.set(name, new), *arguments, **settings)
+
+    def set(self, name: str, value: object) -> None:
+        setattr(self, name, value)
+        self.fault = ""
+        if name in ("source", "suite"):
+            self.hidden = []
+
+
+def choices() -> Choices:
+    found: Choices = st.session_state.setdefault("benchmark", Choices())
+    return found
