@@ -94,7 +94,7 @@ def _declared(parameter: inspect.Parameter, primary: bool) -> Any:
         shared = describe(Options)[name]
         return inherited(Options, name, shared.default if default is parameter.empty else shared.read(default))
     described: Option = (default if isinstance(default, Field) else _plain(parameter, default)).metadata["option"]
-    described = replace(described, name=name, primary=primary or described.primary)
+    described = replace(described, name=name, label=described.label or name, primary=primary or described.primary)
     if parameter.annotation is float and described.type is int:
         described = replace(described, type=float)
     if described.type not in (float, int, bool, str):

@@ -95,6 +95,12 @@ def test_a_strangers_text_stays_a_literal_in_the_python_lines():
     assert sum(isinstance(node, ast.Constant) and node.value == odd for node in ast.walk(tree)) == 6
 
 
+def test_a_race_has_figures_and_a_player(trace):
+    race = ss.compare([trace, ss.solve("newton", "rosenbrock")])
+    ends = [(curve.x[-1], curve.y[-1]) for curve in race.figures()["map"].data if "lines" in getattr(curve, "mode", "")]
+    assert sum(end == pytest.approx((1, 1), abs=1e-4) for end in ends) >= 2 and race.player(-1).step > 0
+
+
 def test_players_have_their_own_checked_steps(trace, tmp_path):
     first, second = trace.player(), trace.player(step=-1)
     first.step = np.int64(7)
