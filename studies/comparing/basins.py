@@ -18,6 +18,7 @@ from .course import Whole
 
 SIDES = (3, 5, 9, 17, 33, 65)
 """The starts along a side of each grid. Each grid holds the one before."""
+MAIN_ENDS = 6
 _SAME_END = 0.01
 """Ends within this share of the window's size count as one."""
 
@@ -68,7 +69,7 @@ class Basins:
     outcomes: Sequence[Outcome]
     """Row by row, from the bottom left."""
     ends: Sequence[End]
-    """The one that most starts reach comes first."""
+    """The `MAIN_ENDS` that most starts reach come first, from left to right, so that two maps number them alike."""
     reached: Whole
     """For each start its end's number, or -1 if the run did not converge."""
 
@@ -98,6 +99,7 @@ def basins_of(window: Window, taken: Sequence[Outcome]) -> Basins:
         groups.append(members := np.flatnonzero(waiting & near & (statuses == statuses[seed])))
         waiting[members] = False
     groups.sort(key=len, reverse=True)
+    groups[:MAIN_ENDS] = sorted(groups[:MAIN_ENDS], key=lambda members: (points[members[0]] / reach).round().tolist())
     reached = np.full(side**2, -1)
     for number, members in enumerate(groups):
         reached[members] = number

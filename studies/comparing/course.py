@@ -118,7 +118,8 @@ class Course:
 
     def outline(self) -> Self:
         """Without what only a race needs, for when there are many runs."""
-        return replace(self, sketches=np.empty(0), attempts=(), path=self.path if self.x0.size <= 2 else {})
+        path = {k: self.path[k] for k in spread(list(self.path), 400)} if self.x0.size <= 2 else {}
+        return replace(self, sketches=np.empty(0), attempts=(), path=path)
 
     def costs(self, by: Cost) -> Whole:
         """What the run had spent when it reached each iterate."""
@@ -146,7 +147,7 @@ def spread(items: Sequence[int], most: int) -> list[int]:
     return [items[i] for i in (*range(dense), *np.unique(later).tolist())]
 
 
-def moments(courses: Sequence[Course], by: Cost, most: int = 1000) -> list[int]:
+def moments(courses: Sequence[Course], by: Cost, most: int = 500) -> list[int]:
     """The costs at which some run moves, from 0. Every run's end is among them."""
     costs = np.unique(np.concatenate([[0], *(course.costs(by) for course in courses)])).tolist()
     return sorted({*spread(costs, most), *(course.total(by) for course in courses)})

@@ -136,4 +136,5 @@ def _one_problem(a: Course, b: Course) -> bool:
     if a.kind != b.kind:
         return "constrained" not in (a.kind, b.kind)
     # Python functions have no name to go by, but one function has one value at one start.
-    return not (np.array_equal(a.x0, b.x0) and abs(a.f[0] - b.f[0]) > 1e-9 * abs(a.f[0]))
+    one, other = float(a.f[0]), float(b.f[0])
+    return not (np.array_equal(a.x0, b.x0) and abs(one - other) > 1e-9 * abs(one))

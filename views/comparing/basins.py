@@ -8,7 +8,7 @@ from ...problems.about import Window
 from ...problems.vectors import Vector
 from ...solvers.outcome import counted
 from ...solvers.status import Status
-from ...studies.comparing.basins import Basins, End
+from ...studies.comparing.basins import MAIN_ENDS, Basins, End
 from ...studies.comparing.costs import COSTS, Cost, cost_of
 from ...studies.comparing.course import Course
 from ..numbers import coordinates
@@ -18,8 +18,7 @@ from ..scene.styles import SERIES_COLOURS
 from .ground import Ground
 from .wording import ENDINGS
 
-_NAMED = len(SERIES_COLOURS)
-_FAILED, _ELSEWHERE = _NAMED, _NAMED + 1
+_FAILED, _ELSEWHERE = MAIN_ENDS, MAIN_ENDS + 1
 """The player colours these two categories muted and faint."""
 _BUDGETS = 30
 _CONTOURS = Style("ink", width=0.8, alpha=0.35, z=-8)
@@ -30,7 +29,7 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     """`course` is any run of the same solver on the same problem."""
     reached, side = basins.reached, basins.side
     costs = np.array([cost_of(outcome, by) for outcome in basins.outcomes], dtype=float)
-    groups = np.where(reached < 0, _FAILED, np.where(reached < _NAMED, reached, _ELSEWHERE))
+    groups = np.where(reached < 0, _FAILED, np.where(reached < MAIN_ENDS, reached, _ELSEWHERE))
     solved = np.array([outcome.status is Status.CONVERGED for outcome in basins.outcomes])
     headline = f"{_share(solved)} of {side} × {side} starts reach a solution"
     scene = Scene(course.heading, headline, unit=COSTS[by], tones={})
@@ -48,11 +47,9 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     # A few very dear starts would leave one colour for all the others.
     dear = float(np.quantile(costs[reached >= 0], 0.98, method="higher")) if basins.ends else 0.0
     prices.cells(covered, basins.grid(np.where(reached >= 0, np.minimum(costs, dear), math.nan)))
-    prices.note(
-        f"The lightest cost {dear:,.0f} or more." + " Blank: no convergence." * bool((reached < 0).any()), "end"
-    )
-    for number, end in enumerate(basins.ends[:_NAMED]):
-        map.point(end.x, Style(SERIES_COLOURS[number], size=6, z=2), "end", "ABCDEF"[number])
+    prices.note(f"Palest: {dear:,.0f} or more." + " Blank: no convergence." * bool((reached < 0).any()), "end")
+    for number, end in enumerate(basins.ends[:MAIN_ENDS]):
+        map.point(end.x, Style(SERIES_COLOURS[number], size=6, z=2), "end", str(number + 1))
     present = np.unique(groups).tolist()
     scene.roster = [_row(basins, group, course.kind) for group in present]
     for budget in np.unique(np.quantile(costs, np.linspace(0, 1, _BUDGETS), method="higher")).tolist():
@@ -76,9 +73,9 @@ def _row(basins: Basins, group: int, kind: str) -> Row:
     if group == _FAILED:
         return Row("■ Does not converge", "muted", {})
     if group == _ELSEWHERE:
-        return Row(f"■ {counted(len(basins.ends) - _NAMED, 'other point')}", "faint", {})
+        return Row(f"■ {counted(len(basins.ends) - MAIN_ENDS, 'other point')}", "faint", {})
     end = basins.ends[group]
-    return Row(f"■ {'ABCDEF'[group]} {_place(end, basins.window)}{_what(end)}", SERIES_COLOURS[group], {})
+    return Row(f"■ End {group + 1}: {_place(end, basins.window)}{_what(end)}", SERIES_COLOURS[group], {})
 
 
 def _place(end: End, window: Window) -> str:

@@ -10,6 +10,7 @@ from ..playable import Playable
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
     from ...studies.comparing.race import Race
     from ..scene import Scene
@@ -28,6 +29,15 @@ class Comparison(Playable):
         from .results import result_rows
 
         return pd.DataFrame(result_rows(self._race)).astype({"place": "Int64"}).set_index("run")
+
+    def figures(self) -> "dict[str, go.Figure]":
+        """The map and every chart as Plotly figures, by name."""
+        from ..figures import figures_of
+
+        scene = self._scene()
+        for panel in scene.panels.values():
+            panel.slot, panel.legend = "below", True
+        return figures_of(scene)
 
     def _scene(self) -> "Scene":
         from .ground import Ground

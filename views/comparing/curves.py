@@ -43,8 +43,7 @@ class Curves:
     def chart(self, scene: Scene, by: Cost, slot: Slot, whole_x: bool = False) -> Panel:
         totals = [max(1, course.total(by)) for course in self._courses]
         log = max(totals) > _LINEAR_UP_TO * max(4, min(totals))
-        label = by + " (log scale)" * log
-        panel = scene.panel(by, self.name, slot, x_label=label, x_log=log, y_log=True, whole_x=whole_x)
+        panel = scene.panel(by, self.name, slot, x_label=by, x_log=log, y_log=True, whole_x=whole_x)
         right = max(totals) ** 1.03 if log else 1.04 * max(totals)
         panel.view(0.9 if log else -0.02 * right, right, self.low, self.high)
         tolerances = {course.options.get("tol") for course in self._courses}

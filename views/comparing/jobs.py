@@ -115,10 +115,11 @@ def _piece(items: Iterable[_Item], most: int) -> list[_Item]:
 
 def sweep_piece(query: Mapping[str, str], key: str, texts: Sequence[str]) -> list[Course | str]:
     """The runs for the first few values, or for each why it cannot be made."""
+    gone = (key, "x0") if key == "n" else (key,)
 
     def run(text: str) -> Course | str:
         # What comes last in a query gives way, and the fault then names it.
-        reading, _ = links.read({name: value for name, value in query.items() if name != key} | {key: text})
+        reading, _ = links.read({name: value for name, value in query.items() if name not in gone} | {key: text})
         try:
             return next(iter(reading.faults.values()), None) or course_of(reading.experiment).outline()
         except InputError as error:

@@ -7,7 +7,7 @@ _SHAPES: dict[Shape, str] = {"circle": "●", "square": "■", "diamond": "◆",
 
 
 def line_of(i: int, width: float = 1.8) -> Style:
-    """An earlier run lies under a later one and is a little wider, so a path that they share shows both."""
+    """An earlier run lies under a later one."""
     return Style(SERIES_COLOURS[i], width=width, shape=list(_SHAPES)[i], size=2.1, ghost=True, z=i)
 
 

@@ -58,6 +58,7 @@ class _RaceStory:
         self.curves = Curves(courses, race.errors, race.measure)
         other: Cost = "evaluations" if race.by == "iterations" else "iterations"
         self.chart = self.curves.chart(scene, race.by, "closeup", whole_x=True)
+        self.chart.legend = False  # the roster stands beside it
         self.orders = self._order_chart()
         # Each chart, with every run's places on it.
         self.charts = [
@@ -126,15 +127,17 @@ class _RaceStory:
         """Bring run i up to its iterate k."""
         race, scope = self.race, f"head {i}"
         course, texts, step = race.courses[i], self.scene.roster[i].texts, self.scene.clock.step
-        line = line_of(i, 1.5 + 0.7 * self._covered(i))
+        line = line_of(i, 1.5 + 0.7 * self._covered(i))._replace(label=race.names[i])
+        in_orders = line._replace(label="", ghost=False)
         for j in range(self.drawn[i] + 1, k + 1):
             if j in course.path:
                 self.map.series(course.path[j], line)
             for panel, places in self.charts:
-                panel.series(places[i][j, 0], places[i][j, 1], line._replace(ghost=panel is not self.orders))
+                panel.series(places[i][j, 0], places[i][j, 1], in_orders if panel is self.orders else line)
         if k > self.drawn[i]:
             self.scene.end(scope)
-            self.map.point(course.path[next(j for j in range(k, -1, -1) if j in course.path)], head_of(i), scope)
+            head = head_of(i)._replace(z=20 - (race.places[i] or 9))  # where they end together, the winner shows
+            self.map.point(course.path[next(j for j in range(k, -1, -1) if j in course.path)], head, scope)
             for panel, places in self.charts:
                 panel.point(places[i][k, 0], places[i][k, 1], head_of(i, 4), scope)
             texts[step] = f"iteration {k:,}" + f" · error {num(race.errors[i][k])}" * (
@@ -147,7 +150,7 @@ class _RaceStory:
         self.drawn[i] = k
 
     def _covered(self, i: int) -> int:
-        """How many later runs draw over this one's path for a while."""
+        """How many later runs draw over this one's path for a while. It is made wider, so that it still shows."""
         pairs = self.race.partings.items()
         return min(3, sum(pair[0] == i and (parting is None or parting.iteration > 0) for pair, parting in pairs))
 

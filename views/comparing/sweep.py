@@ -99,7 +99,7 @@ def sweep_scene(sweep: Sweep, measure: Measure, ground: Ground | None) -> Scene:
     for i, course in enumerate(courses):
         tone = "out" if i not in converged else "best" if i in best and len(best) < len(courses) else ""
         scene.advance(i + 1, _words(sweep, i), tone=tone)
-        costs.point(*spots[i], _NOW)
+        costs.point(*spots[i], _NOW, text=f"{totals[i]:,}")
         chart.line(lines[i], _THIS)
         if map:
             map.line(list(course.path.values()), _THIS)
@@ -152,5 +152,5 @@ def _words(sweep: Sweep, i: int) -> str:
     if i in sweep.converged:
         extra = course.total(sweep.by) - sweep.courses[sweep.best[0]].total(sweep.by)
         lines += [f"That is {counted(extra, unit)} more than the cheapest."] * (extra > 0)
-        lines.append(f"Convergence: {order_words(order_of(course))}.")
+        lines.append(f"How it converges: {order_words(order_of(course))}.")
     return "\n\n".join(lines)

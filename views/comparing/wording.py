@@ -2,23 +2,23 @@
 
 import math
 
-from ...solvers.outcome import counted
+from ...solvers.outcome import Outcome, counted
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS
 from ...studies.comparing.order import Order
 from ...studies.comparing.race import Race
 from ..numbers import num
 
-_PLACES = ("1st", "2nd", "3rd", "4th", "5th", "6th")
-_NO_ORDER = {"short": "too few iterations", "unsteady": "too unsteady", "unfinished": "it did not converge"}
+_PLACES = ("Winner", "2nd", "3rd", "4th", "5th", "6th")
+_NO_ORDER = {"short": "too short", "unsteady": "too unsteady", "unfinished": "too far from done"}
 ENDINGS = {
     Status.CONVERGED: "converged",
     Status.SADDLE: "stopped at a saddle",
     Status.MAXIMUM: "stopped at a maximum",
     Status.ITERATION_LIMIT: "ran out of iterations",
     Status.EVALUATION_LIMIT: "ran out of evaluations",
-    Status.EVENT_LIMIT: "met the app's limit on a run",
-    Status.TIME_LIMIT: "met the app's time limit",
+    Status.EVENT_LIMIT: "hit the app's limit",
+    Status.TIME_LIMIT: "hit the app's time limit",
     Status.STALLED: "stalled",
     Status.UNBOUNDED: "ran off downhill",
     Status.INFEASIBLE: "found no feasible point",
@@ -38,7 +38,7 @@ def order_words(order: Order) -> str:
         return f"linear, rate {rate_text(order.rate)}"
     if order.kind == "superlinear":
         return "superlinear" if math.isnan(order.order) else f"order {order.order:.1f}"
-    return f"no order: {_NO_ORDER[order.kind]}"
+    return f"{_NO_ORDER[order.kind]} to show an order"
 
 
 def spent(race: Race, i: int) -> str:
@@ -53,10 +53,7 @@ def place_words(race: Race, i: int) -> str:
 def result_of(race: Race, i: int) -> str:
     """One short line."""
     order = race.orders[i]
-    return " · ".join([place_words(race, i), spent(race, i), *[order_words(order)] * (order.kind in _ORDERS)])
-
-
-_ORDERS = ("linear", "superlinear")
+    return " · ".join([place_words(race, i), spent(race, i), *[order_words(order)] * (order.kind not in _NO_ORDER)])
 
 
 def winners(race: Race) -> list[int]:
@@ -85,7 +82,7 @@ def verdict(race: Race) -> str:
     elif not others:
         lines[0] += " It alone converged."
     lines.append(" ".join(_cautions(race, first)))
-    return "\n".join(filter(None, lines))
+    return "\n\n".join(filter(None, lines))
 
 
 def _reason(race: Race, first: int, second: int) -> str:
@@ -109,16 +106,16 @@ def _orders(race: Race, first: int, behind: list[int]) -> str:
         how = (
             "its error falls ever faster (superlinear)"
             if math.isnan(own.order)
-            else f"each iteration multiplies its correct digits by {own.order:.1f} (the order)"
+            else f"each iteration multiplies its correct digits by about {own.order:.1f} (the order)"
         )
     elif own.kind == "linear":
-        how = f"each iteration multiplies its error by {rate_text(own.rate)} (the rate)"
+        how = f"each iteration multiplies its error by about {rate_text(own.rate)} (the rate)"
     else:
         return ""
     if linear is None or race.orders[linear].rate < own.rate:
         return f"Near the end {how}."
     rate = rate_text(race.orders[linear].rate)
-    return f"Near the end {how}; {race.names[linear]} only multiplies its error by {rate}."
+    return f"Near the end {how}; {race.names[linear]} only multiplies its error by about {rate}."
 
 
 def _cautions(race: Race, first: int) -> list[str]:
@@ -131,13 +128,18 @@ def _cautions(race: Race, first: int) -> list[str]:
         cautions.append(
             "They end at different points" + f", and {race.names[lowest]} finds a lower f" * int(lower) + "."
         )
-    if outcome.h_evals and not all(course.outcome.h_evals for course in finished):
-        cautions.append(f"Not counted: its {counted(outcome.h_evals, 'Hessian')}.")
-    elif race.by != "calls" and outcome.g_evals and not all(course.outcome.g_evals for course in finished):
-        cautions.append(f"Not counted: its {counted(outcome.g_evals, 'gradient')}.")
+    cautions += [_ending(race, i) for i, place in enumerate(race.places) if not place][:2]
+    free = [counted(outcome.g_evals, "gradient")] * bool(race.by == "evaluations" and outcome.g_evals)
+    free += [counted(outcome.h_evals, "Hessian")] * bool(race.by != "iterations" and outcome.h_evals)
+    if free and any(_derivatives(course.outcome) < _derivatives(outcome) for course in finished):
+        cautions.append(f"The winner also used {' and '.join(free)}.")
     if len({(course.options.get("tol"), course.own_test) for course in finished}) > 1:
-        cautions.append("They stop by different tests, so compare the curves too.")
+        cautions.append("The runs stop by different tests, so compare their curves too.")
     return cautions
+
+
+def _derivatives(outcome: Outcome) -> int:
+    return 2 if outcome.h_evals else 1 if outcome.g_evals else 0
 
 
 def _ending(race: Race, i: int) -> str:

@@ -11,7 +11,7 @@ _MEASURES = {
     "auto": "Error: automatic",
     "distance": "Error: distance",
     "value": "Error: gap in f",
-    "norm": "Error: gradient or residual",
+    "norm": "Error: ‖∇f‖ or ‖F‖",
 }
 _PARTINGS_IN_SIGHT = 3
 
@@ -25,7 +25,7 @@ def show_race(stage: Stage) -> None:
             _MEASURES,
             lambda name: settings.change({"measure": name * (name != "auto")}),
             "Error",
-            220,
+            175,
         )
     courses = []
     for done, shown in enumerate(runs.values()):

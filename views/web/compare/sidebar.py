@@ -5,6 +5,7 @@ import streamlit as st
 from ....solvers import registry
 from ....studies.comparing.race import FEWEST_RUNS, MOST_RUNS
 from ...comparing.jobs import Lineup, stand_in
+from ...comparing.looks import row_of
 from ..explore.problem_picker import problem_picker
 from ..explore.solver_picker import solver_picker
 from ..widgets import bound, titles
@@ -18,7 +19,7 @@ def run_labels(lineup: Lineup) -> dict[str, str]:
 
 def sidebar(visit: Visit, lineup: Lineup, letter: str) -> None:
     problem_picker(visit.settings, lineup.first)
-    labels = run_labels(lineup)
+    labels = {key: row_of(i, label).name for i, (key, label) in enumerate(run_labels(lineup).items())}
     tip = "Choose a run to set its solver and options below."
     bound(
         st.radio, "compare runs", letter, visit.choose_run, "Runs", list(labels), format_func=titles(labels), help=tip

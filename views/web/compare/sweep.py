@@ -1,5 +1,7 @@
 """The sweep of one parameter of one run."""
 
+import time
+
 import streamlit as st
 
 from ....problems.errors import InputError, unknown
@@ -14,6 +16,7 @@ from ..shell import compute, notice
 from ..widgets import bound
 from .stage import Stage, menu
 
+_SECONDS = 60
 _VALUES_HELP = f"A range such as `0..20`, or up to {MOST_VALUES} values such as `1, 2, 5`."
 
 
@@ -22,9 +25,11 @@ def show_sweep(stage: Stage) -> None:
     experiment = stage.lineup.runs[stage.choices.run].reading.experiment
     texts = [links.as_text(value) for value in values]
     found: list[Course | str] = []
-    while len(found) < len(texts):
+    deadline = time.monotonic() + _SECONDS
+    while len(found) < len(texts) and time.monotonic() < deadline:
         stage.progress(len(found), len(texts), "runs")
         found += compute(jobs.sweep_piece, links.query_of(experiment), key, texts[len(found) :])
+    found += [f"A sweep here is limited to {_SECONDS} seconds."] * (len(texts) - len(found))
     made = {value: each for value, each in zip(values, found, strict=True) if isinstance(each, Course)}
     refused = {text: each for text, each in zip(texts, found, strict=True) if isinstance(each, str)}
     if refused:
