@@ -25,6 +25,7 @@ SOLVER_FILES = "STEPSCOPE_SOLVERS"
 _QUICK_WORKERS = min(6, max(2, os.cpu_count() or 1))
 _MOST_SLOW_JOBS = 6
 _SLOW = 2.0
+_SECONDS_TO_START = 120
 _CACHE_BYTES = 64 * 2**20
 _MEMORY_BYTES = 2 * 2**30
 _Result = TypeVar("_Result")
@@ -108,9 +109,10 @@ class Pool:
 
     def _run(self, job: bytes, seconds: float, waiting: Callable[[], object]) -> bytes:
         process, slow, reusable = self._take(waiting), False, False
-        began = time.monotonic()
         try:
             process.send(job)
+            process.answer(_SECONDS_TO_START)  # the time that a new worker needs to start is not the job's
+            began = time.monotonic()
             while (spent := time.monotonic() - began) < seconds:
                 with suppress(TimeoutError):
                     answer, fault = process.answer(0.25)
@@ -125,7 +127,7 @@ class Pool:
             raise InputError(
                 f"This took more than {seconds:g} seconds, the app's limit. Try a smaller n or a simpler formula."
             )
-        except EOFError:
+        except (EOFError, TimeoutError):
             raise InputError("The process that computed this ended early, perhaps for lack of memory.") from None
         finally:
             if not reusable:
@@ -170,6 +172,7 @@ def _serve(jobs: Iterator[bytes], send: Send) -> None:
     load_solver_files()
     import_module(".runs", __package__).rehearse()
     for job in jobs:
+        send("begun")
         result, message, fault = None, None, None
         try:
             function, arguments = pickle.loads(job)
