@@ -1,13 +1,15 @@
 """The jobs behind Explore's downloads and its upload."""
 
 from ...solvers.experiment import Experiment
+from ...solvers.storage import UPLOAD_LIMIT
 from ..files import dumps, loads
 from ..frame import iterations_csv
 from .runs import Picture, record
 
 
 def trace_file(experiment: Experiment) -> str:
-    return dumps(record(experiment))
+    """Its vectors are thinned if need be, so that the app can open it again."""
+    return dumps(record(experiment, UPLOAD_LIMIT * 2 // 5))
 
 
 def table_file(experiment: Experiment) -> str:

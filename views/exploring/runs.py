@@ -57,9 +57,9 @@ class Shown:
     """The step at which the example that this run is opens."""
 
 
-def record(experiment: Experiment) -> Recording:
+def record(experiment: Experiment, budget: int = _VECTOR_BUDGET) -> Recording:
     """A run within the app's limits."""
-    return Recording.of(experiment.start(APP_LIMITS), experiment=experiment, budget=_VECTOR_BUDGET)
+    return Recording.of(experiment.start(APP_LIMITS), experiment=experiment, budget=budget)
 
 
 def example_of(query: Mapping[str, str]) -> Example | None:
