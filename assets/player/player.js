@@ -69,6 +69,7 @@ export class Player {
     const loading = (this.loading = unpackScene([packed].flat()[stops[index]?.scene ?? 0]));
     const scene = await loading;
     if (loading !== this.loading) return;
+    this.loading = null;
     const sameWorld = scene.world === this.scene?.world;
     Object.assign(this, { scene, steps: scene.texts.length, playing: false, asking: null, answers: new Map() });
     this.step = clamp(step, 0, this.steps - 1);
@@ -91,7 +92,7 @@ export class Player {
 
   /** @param {import("./guide.js").Stop} stop */
   goToStop(stop) {
-    this.loading = null;
+    if (this.loading) return;
     if (stop.scene === this.sceneNumber) this.setStep(stop.step);
     else this.load(this.packed, stop.step, this.guide.stops, this.guide.index);
   }

@@ -27,6 +27,8 @@ class Stop:
     title: str
     text: str
     claims: tuple[str, ...] = ()
+    show: str = ""
+    """The id of a chart that takes the close-up's place beside the map."""
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,21 @@
 """Run a lesson's runs, find its stops, fill in its numbers and check its claims. This is a worker's job."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from ...problems.errors import InputError
+from ...problems.errors import InputError, unknown
 from ...solvers.moments import Moment
 from ...studies.papers import Paper, papers, stored
 from ..exploring.links import as_text
+from ..scene import Scene
 from .lesson import Lesson, ProfileOf, Stop, place
 from .profile import ProfileWalk
 from .walks import RunWalk
 from .wording import Lookup, doubt, filled, named
 
-Walk = RunWalk | ProfileWalk
+MAX_PICTURES = 30 * 2**20
 
 
 @dataclass
@@ -30,43 +31,50 @@ class Prepared:
     """The claims that the runs do not bear out."""
 
 
-def prepare(lesson: Lesson, pictures: bool = True) -> Prepared:
+def prepare(lesson: Lesson) -> Prepared:
     with place(lesson.file):
-        return _Preparation(lesson).carry_out(pictures)
+        return _Preparation(lesson).carry_out()
 
 
 class _Preparation:
     def __init__(self, lesson: Lesson) -> None:
         self.lesson, self.done = lesson, Prepared()
-        self.walks: dict[str, Walk] = {}
+        self.walks: dict[str, RunWalk | ProfileWalk] = {}
+        self.scenes: dict[str, Scene] = {}
         for name, source in lesson.runs.items():
             with place(f"[runs.{name}]"):
                 self.walks[name] = ProfileWalk(source) if isinstance(source, ProfileOf) else RunWalk(source)
         self.values: dict[str, Any] = {name: walk.outcome for name, walk in self.walks.items()}
         self.values["paper"] = lambda: {name: partial(_findings, paper) for name, paper in papers().items()}
 
-    def carry_out(self, pictures: bool) -> Prepared:
-        done, visited, step = self.done, list[str](), -1
+    def carry_out(self) -> Prepared:
+        done, step, before = self.done, -1, None
         for number, stop in enumerate(self.lesson.stops, 1):
-            if visited[-1:] != [stop.run]:
-                visited.append(stop.run)
-                step = -1
             with place(f"stop {number}"):
-                step = self._find(stop, step)
+                step = self._find(stop, step if before and before.run == stop.run else -1)
                 lookup = partial(named, values=self.walks[stop.run].values_at(step) | self.values)
                 self._check(stop.claims, lookup, f"stop {number}")
                 words = {key: _worded(key, getattr(stop, key), lookup) for key in ("title", "text")}
-            done.stops.append({"scene": len(visited) - 1, "step": step, **words})
+                if before is None or (before.run, before.show) != (stop.run, stop.show):
+                    self._add_scene(stop)
+            done.stops.append({"scene": len(done.scenes) - 1, "step": step, **words})
+            before = stop
         if task := self.lesson.task:
             with place("[try]"):
                 lookup = partial(named, values=self.values)
                 self._check(task.claims, lookup, "[try]")
                 done.stops.append(done.stops[-1] | {"title": "Try it.", "text": _worded("text", task.text, lookup)})
                 done.link, done.answer = self.walks[task.run].link, _worded("answer", task.answer, lookup)
-        if pictures:
-            packed = {name: self.walks[name].packed() for name in set(visited)}
-            done.scenes = [packed[name] for name in visited]
         return done
+
+    def _add_scene(self, stop: Stop) -> None:
+        if stop.run not in self.scenes:
+            self.scenes[stop.run] = self.walks[stop.run].scene()
+        scene = self.scenes[stop.run]
+        with place("show"):
+            self.done.scenes.append((_featuring(scene, stop.show) if stop.show else scene).pack())
+        if sum(map(len, self.done.scenes)) > MAX_PICTURES:
+            raise InputError(f"The pictures outgrow the limit of {MAX_PICTURES >> 20} MB here. Use shorter runs.")
 
     def _find(self, stop: Stop, after: int) -> int:
         if stop.at is None:
@@ -82,6 +90,15 @@ class _Preparation:
         with place("claims"):
             for failed in filter(None, [doubt(claim, lookup) for claim in claims]):
                 self.done.doubts.append(f"{self.lesson.file}, {where}: The run does not bear out a claim: {failed}.")
+
+
+def _featuring(scene: Scene, chart: str) -> Scene:
+    """The scene with one of its charts beside the map, where a projector shows it without scrolling."""
+    charts = [name for name, panel in scene.panels.items() if panel.slot == "below" and panel.layers]
+    if chart not in charts:
+        raise unknown("chart", chart, charts) if charts else InputError("This run has no charts.")
+    panels = {name: replace(panel, slot="below") for name, panel in scene.panels.items() if panel.slot == "closeup"}
+    return replace(scene, panels=scene.panels | panels | {chart: replace(scene.panels[chart], slot="closeup")})
 
 
 def _worded(key: str, text: str, lookup: Lookup) -> str:

@@ -47,8 +47,9 @@ def _results(source: ProfileOf) -> Results:
     sizes = sorted({case.n or 0 for case in results.cases})
     if source.n is not None and source.n not in sizes:
         raise InputError(f"n must be one of {', '.join(map(str, sizes))}, not {source.n}.")
-    results = results.showing(source.solvers or results.solvers).where(lambda row: source.n in (None, row.case.n))
-    order = list(source.solvers or results.solvers)
+    # A solver has the same place, and so the same colour, in a paper's table as in our runs.
+    order = list(dict.fromkeys([*source.solvers, *stored(source.suite).solvers, *results.solvers]))
+    results = results.showing(source.solvers or order).where(lambda row: source.n in (None, row.case.n))
     cases = {case: i for i, case in enumerate(results.cases)}
     return replace(results, rows=tuple(sorted(results.rows, key=lambda r: (cases[r.case], order.index(r.solver)))))
 
@@ -63,6 +64,8 @@ class ProfileWalk:
         self.costs = self.results.costs(self.cost)
         titles = {solver.id: solver.title for solver in registry.solvers()}
         self.titles = [titles.get(solver, solver) for solver in profile.solvers]
+        one_size = len({case.problem for case in profile.cases}) == len(profile.cases)
+        self.names = [case.problem if one_size else str(case) for case in profile.cases]
         rises = np.unique(profile.values[np.isfinite(profile.values) & (profile.values > 1)]).tolist()
         self.last = max(rises, default=1.5) ** 1.06
         self.steps = [("costs", 1.0), ("ratios", 1.0), ("wins", 1.0), *(("rise", t) for t in rises), ("end", self.last)]
@@ -99,28 +102,29 @@ class ProfileWalk:
     def values_at(self, step: int) -> dict[str, Any]:
         return {"tau": self.steps[step][1], "share": self._shares(self.steps[step][1])}
 
-    def packed(self) -> str:
+    def scene(self) -> Scene:
         cost, cases = COSTS.get(self.cost, self.cost), self.profile.cases
         whose = "the paper's table" if self.source.published else "our runs"
         scene = Scene("Performance profile", f"{len(cases)} problems by {cost}, from {whose}", pseudocode=_RECIPE)
         scene.unit = "rise"
+        costs = scene.panel("costs", f"Cost: {cost}", "main", x_log=True)
+        ratios = scene.panel("ratios", "Ratio: cost / least cost", "closeup", x_log=True, axes="x")
         curves = scene.panel("profile", "Share of problems within τ of the best", "main", x_label="τ", x_log=True)
-        curves.view(self.last**-0.03, self.last**1.02, -0.03, 1.05)
         reached = 1.0
         for step, (event, tau) in enumerate(self.steps):
             scene.advance(max(0, step - 2), self._sentence(event, tau, cost), "height" if event == "rise" else event)
             if event == "costs":
-                self._rows(scene.panel("costs", f"Cost: {cost}", "closeup", x_log=True), self.costs)
-                curves.note("There is no curve yet: first the costs become ratios.", "costs")
-                continue
-            ratios = scene.panel("ratios", "Cost / least cost", "closeup", x_log=True)
-            if event == "ratios":
+                self._rows(costs, self.costs)
+                ratios.note("These come next.")
+            elif event == "ratios":
                 self._rows(ratios, self.profile.values)
-                continue
-            scene.end("costs")
-            self._extend(curves, ratios, reached, tau)
-            reached = tau
-        return scene.pack()
+                ratios.upright(1, Style("faint", width=1, z=-2), "end")
+            else:
+                if event == "wins":
+                    curves.view(self.last**-0.03, self.last**1.02, -0.03, 1.05)
+                self._extend(curves, ratios, reached, tau)
+                reached = tau
+        return scene
 
     def _style(self, index: int, **changes: Any) -> Style:
         colour, shape = SERIES_COLOURS[index % len(SERIES_COLOURS)], _SHAPES[index % len(_SHAPES)]
@@ -130,13 +134,14 @@ class ProfileWalk:
         """One row a problem, and on it one mark for each solver that solved it."""
         cases, finite = self.profile.cases, values[np.isfinite(values) & (values > 0)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (1.0, 2.0)
-        margin = max(high / low, 1.5) ** 0.06
-        panel.view(low / margin, high * margin, -0.7, len(cases) - 0.1)
         panel.axes, few = "x", len(cases) <= _MOST_NAMED
-        for row, case in enumerate(cases):
+        span = max(high / low, 1.5)
+        right = high * span ** (0.4 if few else 0.08)  # with room for the names
+        panel.view(low / span**0.06, right, -0.7, len(cases) - 0.1)
+        for row, name in enumerate(self.names):
             y = len(cases) - 1 - row
             if few:
-                panel.label(high * margin, y, case.problem, Style("muted", z=-1), "end")
+                panel.label(right * 0.999, y, name, Style("muted", z=-1), "end")
                 panel.level(y, Style("faint", width=0.6, alpha=0.6, z=-2), "end")
             for index, value in enumerate(values[row].tolist()):
                 if 0 < value < math.inf:
@@ -164,8 +169,8 @@ class ProfileWalk:
         if event == "wins":
             return f"At τ = 1 only the best on each problem counts, and a tie counts for all in it.\n{heights}."
         if event == "end":
-            return f"No mark is left. Each height is now the share that was solved at all.\n{heights}."
+            return f"τ has passed every mark. Each height is now the share that was solved at all.\n{heights}."
         row, column = np.argwhere(profile.values == tau)[0]
         spent, least = num(self.costs[row, column]), num(self.costs[row].min())
-        problem, solver = profile.cases[row].problem, self.titles[column]
+        problem, solver = self.names[row], self.titles[column]
         return f"τ = {num(tau)}: on {problem}, {solver} cost {spent} and the best {least}.\n{heights}."

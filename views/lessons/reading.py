@@ -107,12 +107,12 @@ def _stops(tables: object, runs: Mapping[str, object]) -> tuple[Stop, ...]:
     stops: list[Stop] = []
     for number, table in enumerate(tables, 1):
         with place(f"stop {number}"):
-            _only(table, ("run", "at", "title", "text", "claims"))
+            _only(table, ("run", "at", "show", "title", "text", "claims"))
             run = _run_name(table, runs, stops[-1].run if stops else next(iter(runs)))
             with place("at"):
                 at = _moment(table["at"], isinstance(runs[run], ProfileOf)) if "at" in table else None
-            title = _text(table, "title", 80, needed=False)
-            stops.append(Stop(run, at, title, _text(table, "text"), _texts(table, "claims")))
+            title, show = (_text(table, key, 80, needed=False) for key in ("title", "show"))
+            stops.append(Stop(run, at, title, _text(table, "text"), _texts(table, "claims"), show))
     return tuple(stops)
 
 

@@ -11,7 +11,8 @@ from ...studies.sheet import decoded
 from .lesson import place
 
 MAX_BYTES = 200_000
-_RETYPED = str.maketrans({"“": '"', "”": '"', "„": '"', "\xa0": " ", "\u202f": " "})
+_SPACES = str.maketrans("\xa0\u202f", "  ")
+_QUOTES = str.maketrans("“”„", '"""')
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
 _CURLY_VALUE = re.compile(r"^[\w\s.-]+=[\s\[]*[“”„‘’]")
 # In double quotes TOML takes the \t of \tau for a tab, without a word of warning.
@@ -43,8 +44,9 @@ def _parsed(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        with suppress(tomllib.TOMLDecodeError):  # as a word processor would have retyped it
-            return tomllib.loads(text.translate(_RETYPED))
+        for retyped in (_SPACES, _SPACES | _QUOTES):  # by a word processor
+            with suppress(tomllib.TOMLDecodeError):
+                return tomllib.loads(text.translate(retyped))
         cause, _, where = str(error).rpartition(" (at ")
     lines = text.rstrip().split("\n")
     number = min(int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines), len(lines))

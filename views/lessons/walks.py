@@ -9,7 +9,9 @@ from ...problems.errors import InputError
 from ...solvers.events import EVENT_NAMES, EVENT_TYPES, Event, Test, Trial, Verdict
 from ...solvers.moments import NAMED_MOMENTS, Moment
 from ..exploring import links
-from ..exploring.runs import Picture, record
+from ..exploring.runs import record
+from ..families import scene_of
+from ..scene import Scene
 
 _COUNTED = {"rejections": "rejected trial", "uphill_steps": "uphill step", "filter_acceptances": "filter acceptance"}
 _OUTCOME = ("iterations", "f_evals", "g_evals", "f", "x", "status", "success", "n")
@@ -23,8 +25,8 @@ class RunWalk:
         self.run = record(self.reading.experiment)
         self.link = links.link_to(self.reading.experiment)
 
-    def packed(self) -> str:
-        return Picture.of(self.run, self.reading.plane).packed
+    def scene(self) -> Scene:
+        return scene_of(self.run, self.reading.plane)
 
     def matches(self, moment: Moment) -> list[int]:
         return list(moment.matches(self.run.events))

@@ -73,7 +73,7 @@ def render() -> None:
 
 def _literal(text: str) -> str:
     """For a label, which Streamlit reads as Markdown. The word joiner keeps :icons:, links and -> from forming."""
-    return re.sub(r"[!-&(-+\-./:-@\[-`{-~]", lambda found: f"\\{found[0]}\u2060", text)
+    return re.sub(r"[!-&(-+\-./:-@\[-`{-~]", lambda found: f"\u2060\\{found[0]}\u2060", text)
 
 
 def _sidebar(visit: _Visit, offered: Shelf) -> None:

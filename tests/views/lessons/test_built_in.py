@@ -1,0 +1,57 @@
+"""The lessons that come with Stepscope say what their runs show."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stepscope.solvers import registry
+from stepscope.studies.papers import papers
+from stepscope.views.exploring import links
+from stepscope.views.lessons.lesson import ProfileOf
+from stepscope.views.lessons.preparing import prepare
+from stepscope.views.lessons.shelf import shelf
+
+SHELF = shelf()
+every_lesson = pytest.mark.parametrize("lesson", SHELF.lessons.values(), ids=SHELF.lessons)
+
+
+def test_they_lead_from_gradient_descent_to_all_five_papers():
+    assert SHELF.mistakes == SHELF.notes == []
+    assert len(SHELF.lessons) >= 11
+    shown = [lesson.runs[stop.run] for lesson in SHELF.lessons.values() for stop in lesson.stops]
+    solvers = [registry.solver(run["solver"]).id for run in shown if not isinstance(run, ProfileOf)]
+    assert solvers[0] == "gradient-descent"
+    assert {paper.method for paper in papers().values()} <= set(solvers)
+
+
+@every_lesson
+def test_every_stop_is_found_and_every_claim_holds(lesson):
+    prepared = prepare(lesson)
+    assert prepared.doubts == []
+    assert sum(len(stop.claims) for stop in lesson.stops) >= 3
+    assert prepared.link.startswith("/?")
+    assert prepared.answer
+    places = [(stop["scene"], stop["step"]) for stop in prepared.stops]
+    assert places == sorted(places)
+    for stop in prepared.stops:
+        words = stop["title"] + stop["text"]
+        assert len(words) <= 330
+        assert "{" not in words
+        assert "undefined" not in words
+
+
+@every_lesson
+def test_the_claims_survive_other_rounding(lesson):
+    """Another machine's rounding is imitated by moving every start by some tens of units in the last place."""
+    rng = np.random.default_rng(0)
+
+    def nudged(run):
+        if isinstance(run, ProfileOf):
+            return run
+        reading, problem = links.read(run)
+        x0 = np.array(reading.experiment.x0 or problem.x0)
+        x0 += 1e-14 * rng.standard_normal(x0.size) * np.maximum(1, abs(x0))
+        return run | {"x0": ",".join(map(repr, x0.tolist()))}
+
+    assert prepare(replace(lesson, runs={name: nudged(run) for name, run in lesson.runs.items()})).doubts == []
