@@ -47,7 +47,10 @@ export default function mount({ parentElement, data, setTriggerValue }) {
     const [step, stop] = returning
       ? leftAt.get(data.id)
       : [data.step === "keep" ? player.step : (data.step ?? same), 0];
-    player.load(data.scene, step, data.stops, stop);
+    const loaded = player.load(data.scene, step, data.stops, stop);
+    // A new lesson takes the keys, unless someone is moving through the list with them.
+    if (data.stops.length > 1 && !document.activeElement?.matches("input:focus-visible"))
+      loaded.then(() => player.root.focus({ preventScroll: true }));
   } else if (player.scene) {
     player.refreshTheme();
     player.host.onStep(player.step, player.scene.groups[player.step]);

@@ -21,6 +21,14 @@ text = "{MARKUP} {{f}}"
 text = "Move the start."
 answer = "{MARKUP}"
 """
+ON_SHOW = """words => {
+  const root = document.querySelector(".stepscope-player[data-steps]");
+  if (root?.querySelector(".ss-guide p").textContent !== words) return null;
+  const parts = root.querySelectorAll(".ss-guide, .ss-main, .ss-code, .ss-sentence, .ss-controls");
+  const boxes = [...parts].map(part => part.getBoundingClientRect().toJSON());
+  const beside = root.player.stage.plots.get("closeup").panel.id;
+  return [Number(root.dataset.step), root.querySelector(".ss-sentence").textContent, beside, boxes];
+}"""
 
 
 def says(page, text):
@@ -30,21 +38,16 @@ def says(page, text):
 def test_every_lesson_is_walked_to_its_end(page, app):
     lessons = shelf().lessons
     page.goto(f"{app}/lessons")
-    player = Driver(page)
     for number, (name, lesson) in enumerate(lessons.items(), 1):
         stops = prepare(lesson).stops
         for index, stop in enumerate(stops):
             if index:
-                player.press("PageDown")
-            says(page, f"{index + 1}/{len(stops)} {stop['title']} {stop['text']}")
-            assert player.step == stop["step"]
-            assert player.sentence
-            if index < len(lesson.stops) and lesson.stops[index].show:
-                shown = player.root.evaluate("root => root.player.stage.plots.get('closeup').panel.id")
-                assert shown == lesson.stops[index].show
-            boxes = player.root.locator(".ss-guide, .ss-main, .ss-code, .ss-sentence, .ss-controls").evaluate_all(
-                "parts => parts.map(part => part.getBoundingClientRect().toJSON())"
-            )
+                page.keyboard.press("PageDown")
+            seen = page.wait_for_function(ON_SHOW, arg=f"{index + 1}/{len(stops)} {stop['title']} {stop['text']}")
+            step, sentence, beside, boxes = seen.json_value()
+            assert step == stop["step"]
+            assert sentence
+            assert lesson.stops[min(index, len(lesson.stops) - 1)].show in ("", beside)
             assert len(boxes) == 5
             assert all(0 < box["top"] < box["bottom"] <= 768 and box["right"] <= 1366 for box in boxes)
         expect(page.get_by_label("Next stop")).to_be_disabled()
