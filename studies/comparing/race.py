@@ -111,8 +111,9 @@ def names_of(courses: Sequence[Course]) -> list[str]:
         own, *others = (_settings(each, twins) for each in (course, *twins))
         differing = [key for key in own if any(other.get(key) != own[key] for other in others)]
         parts = [_setting(key, own[key]) for key in differing[:2]] + ["…"] * (len(differing) > 2)
-        name = ", ".join([course.name, *parts])
-        names.append(f"{name}, run {len(names) + 1}" if name in names else name)
+        parts = ["black box"] * course.black_box + parts
+        name = f"{course.title} ({', '.join(parts)})" if parts else course.title
+        names.append(f"{name} no. {len(names) + 1}" if name in names else name)
     return names
 
 

@@ -55,7 +55,7 @@ def test_runs_are_edited_and_a_link_restores_them_and_leads_to_where_they_part(p
     page.get_by_role("button", name="Copy", exact=True).click()
     link(page, "run=c")
     type_in(page, "Memory M", "2")
-    shows(page, ".ss-roster", "Barzilai-Borwein, memory = 2")
+    shows(page, ".ss-roster", "Barzilai-Borwein (memory = 2)")
     player.press("x")
     assert "accepts it" in player.sentence
     assert link(page, f"step={player.step}&")["c.memory"] == "2"
@@ -79,6 +79,7 @@ def test_a_bad_formula_leaves_the_race_and_a_new_kind_gets_solvers_that_fit(page
     shows(page, ".ss-roster", "Newton")
     type_in(page, "Formula", "x^2 + y^2 = 4; x y = 1", "Control+Enter")
     shows(page, ".ss-roster", "DF-SANE")
+    expect(page.get_by_role("radio", name="A · DF-DFSANE")).to_be_checked()
     expect(page.get_by_role("alert")).to_have_count(0)
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ...problems.kinds import Problem, System
 from ...solvers.outcome import counted
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import moments
@@ -66,7 +67,7 @@ class _RaceStory:
             for panel, by in ((self.chart, race.by), (self.curves.chart(scene, other, "below"), other))
         ]
         self.charts.append((self.orders, [np.column_stack([np.append(np.nan, e[:-1]), e]) for e in self.curves.errors]))
-        self._value_charts()
+        self._value_charts(ground.problem)
         self.drawn = [-1] * len(courses)
 
     def _order_chart(self) -> Panel:
@@ -80,11 +81,12 @@ class _RaceStory:
             panel.line([(low, low**order), (min(high, 1e100), min(high, 1e100) ** order)], style, "end")
         return panel
 
-    def _value_charts(self) -> None:
+    def _value_charts(self, problem: Problem | None) -> None:
         courses, by = self.race.courses, self.race.by
         f = np.concatenate([course.f for course in courses])
         f = f[np.isfinite(f)]
-        charts = [("f", "Value of f", [course.f for course in courses], f.size and 0 <= 100 * f.min() < f.max())]
+        name = "Merit f = ½‖F‖²" if isinstance(problem, System) else "Value of f"
+        charts = [("f", name, [course.f for course in courses], f.size and 0 <= 100 * f.min() < f.max())]
         if courses[0].kind == "constrained":
             broken = [np.maximum(course.violation, 1e-16) for course in courses]
             charts.append(("violation", "How far the worst constraint is broken", broken, True))
@@ -119,7 +121,9 @@ class _RaceStory:
         race, found = self.race, defaultdict(list)
         for pair, parting in race.partings.items():
             one, other = (race.courses[i] for i in pair)
-            if parting and parting.cause not in ("start", "stop") and (parting.iteration or one.title == other.title):
+            if parting is None or parting.cause in ("start", "stop"):
+                continue
+            if parting.iteration or parting.cause == "verdict" or one.title == other.title:
                 found[max(int(c.costs(race.by)[parting.iteration + 1]) for c in (one, other))].append(pair)
         return found
 

@@ -1,6 +1,7 @@
 """A race in words."""
 
 import math
+from itertools import combinations
 
 from ...solvers.outcome import Outcome, counted
 from ...solvers.status import Status
@@ -10,7 +11,11 @@ from ...studies.comparing.race import Race
 from ..numbers import num
 
 _PLACES = ("Winner", "2nd", "3rd", "4th", "5th", "6th")
-_NO_ORDER = {"short": "too short", "unsteady": "too unsteady", "unfinished": "too far from done"}
+_NO_ORDER = {
+    "short": "too short to show an order",
+    "unsteady": "too unsteady to show an order",
+    "unfinished": "no order, as it did not converge",
+}
 ENDINGS = {
     Status.CONVERGED: "converged",
     Status.SADDLE: "stopped at a saddle",
@@ -38,7 +43,7 @@ def order_words(order: Order) -> str:
         return f"linear, rate {rate_text(order.rate)}"
     if order.kind == "superlinear":
         return "superlinear" if math.isnan(order.order) else f"order {order.order:.1f}"
-    return f"{_NO_ORDER[order.kind]} to show an order"
+    return _NO_ORDER[order.kind]
 
 
 def spent(race: Race, i: int) -> str:
@@ -77,6 +82,8 @@ def verdict(race: Race) -> str:
     lines = [
         headline(race) + (f", against {race.courses[behind[0]].total(race.by):,} for the next." if behind else ".")
     ]
+    if len(tied := winners(race)) > 1 and not any(race.partings[pair] for pair in combinations(tied, 2)):
+        lines[0] += " They take the same path, so their lines cover each other."
     if behind:
         lines.append(" ".join(filter(None, [_reason(race, first, behind[0]), _orders(race, first, behind)])))
     elif not others:
@@ -143,7 +150,8 @@ def _derivatives(outcome: Outcome) -> int:
 
 
 def _ending(race: Race, i: int) -> str:
-    return f"{race.names[i]} {ENDINGS[race.courses[i].outcome.status]}."
+    outcome = race.courses[i].outcome
+    return f"{race.names[i]} {ENDINGS[outcome.status]}{' before it converged' * outcome.status.out_of_budget}."
 
 
 def finish_words(race: Race, i: int) -> str:

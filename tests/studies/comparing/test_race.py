@@ -67,7 +67,7 @@ def test_an_equation_solver_is_measured_by_f_and_not_by_its_merit():
 
 def test_names_tell_runs_apart_and_mark_black_boxes():
     runs = [ss.solve("trfbb", "bowl", memory=m) for m in (0, 5, 5)] + [ss.solve("scipy-lbfgsb", "bowl")]
-    expected = ["TRFBB, memory = 0", "TRFBB, memory = 5", "TRFBB, memory = 5, run 3", "SciPy L-BFGS-B (black box)"]
+    expected = ["TRFBB (memory = 0)", "TRFBB (memory = 5)", "TRFBB (memory = 5) no. 3", "SciPy L-BFGS-B (black box)"]
     assert race(*runs).names == expected
 
 

@@ -40,7 +40,7 @@ def test_the_verdict_says_when_runs_end_apart_or_fail():
     runs = [ss.solve("bfgs", "himmelblau", x0=x0) for x0 in ([3, 3], [-3, 3])]
     assert "different points" in repr(ss.compare(runs)).split("  BFGS")[0]
     failed = [ss.solve(solver, "no-root", max_iterations=5) for solver in ("dfsane", "scipy-dfsane")]
-    assert repr(ss.compare(failed)).startswith("No run converged. DF-SANE ran out of iterations.")
+    assert repr(ss.compare(failed)).startswith("No run converged. DF-SANE ran out of iterations")
 
 
 @pytest.mark.parametrize(

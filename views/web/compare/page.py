@@ -35,7 +35,9 @@ def render() -> None:
                     st.latex(on_one_line(lineup.first.about.latex))
             bar = st.empty()
     choices = choices_of(query)
-    stage = Stage(state, query, lineup, choices, controls, messages, bar, st.container(), st.container())
+    stage = Stage(
+        state, query, lineup, choices, controls, messages, bar, st.container(), st.container(key="compare-below")
+    )
     with st.sidebar:
         sidebar(state, lineup, choices.run)
     with controls:

@@ -21,8 +21,16 @@ def sidebar(visit: Visit, lineup: Lineup, letter: str) -> None:
     problem_picker(visit.settings, lineup.first)
     labels = {key: row_of(i, label).name for i, (key, label) in enumerate(run_labels(lineup).items())}
     tip = "Choose a run to set its solver and options below."
+    # The browser knows a choice by its label, so other labels need another widget.
     bound(
-        st.radio, "compare runs", letter, visit.choose_run, "Runs", list(labels), format_func=titles(labels), help=tip
+        st.radio,
+        f"compare runs {labels}",
+        letter,
+        visit.choose_run,
+        "Runs",
+        list(labels),
+        format_func=titles(labels),
+        help=tip,
     )
     with st.container(horizontal=True, gap="xsmall"):
         taken = [shown.reading.experiment.solver for shown in lineup.runs.values()]

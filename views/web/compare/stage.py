@@ -63,4 +63,4 @@ def menu(
 ) -> None:
     """A compact choice for the row of controls."""
     look = {"format_func": titles(names), "label_visibility": "collapsed", "width": width}
-    bound(st.selectbox, f"compare {key}", value, changed, label, list(names), **look)
+    bound(st.selectbox, f"compare {key} {list(names.values())}", value, changed, label, list(names), **look)
