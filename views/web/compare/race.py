@@ -41,7 +41,8 @@ def show_race(stage: Stage) -> None:
         st.html(f'<h3 class="stepscope-heading">Results</h3><div class="stepscope-table">{result.table}</div>')
         notice(
             "A run's name opens it in Explore. Order p: near the end, each iteration multiplies the number of correct "
-            "digits by p. Rate r: each iteration multiplies the error by r. Superlinear: faster than any rate, with no one order that fits. All are measured at the end of this one run."
+            "digits by p. Rate r: each iteration multiplies the error by r. Superlinear: faster than any "
+            "rate, with no one order that fits. All are measured at the end of this one run."
             + " A black box is SciPy's own code, seen only through its evaluations."
             * any(c.black_box for c in courses),
             "quiet",
