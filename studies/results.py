@@ -15,8 +15,8 @@ from .history import History
 
 COSTS = {
     "evals_to_target": "evaluations to reach the target",
-    "f_evals": "evaluations of f",
-    "g_evals": "evaluations of the gradient",
+    "f_evals": "function evaluations",
+    "g_evals": "gradient evaluations",
     "iterations": "iterations",
     "time": "time",
 }

@@ -15,6 +15,9 @@ from .spreadsheet import unguarded
 MAX_BYTES = 50 * 2**20
 MAX_ROWS = 100_000
 MAX_COLUMNS = 100
+_MAX_LINES = 1_100_000
+"""A spreadsheet may save a million blank rows."""
+_TOO_LONG = f"The table has more than the limit of {MAX_ROWS:,} rows."
 _HEADER_WITHIN = 100
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,6 +46,8 @@ def read_sheet(data: bytes) -> Sheet:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"Line {line} holds a zero byte, so the file is damaged or is not text. {_SAVE}")
+    if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
+        raise InputError(_TOO_LONG)
     source = io.StringIO(text, newline=None)
     first, separator, header = _header(source)
     rows: list[tuple[int, list[str]]] = []
@@ -55,7 +60,7 @@ def read_sheet(data: bytes) -> Sheet:
                 "put it in double quotes."
             )
         if len(rows) == MAX_ROWS:
-            raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows.")
+            raise InputError(_TOO_LONG)
         if sum(map(bool, cells)) == 1 and cells[0].startswith("#"):
             continue
         rows.append((line, (cells + [""] * len(header))[: len(header)]))

@@ -93,8 +93,10 @@ def test_a_missing_row_is_a_failure_and_is_mentioned():
 
 def test_limits_are_named(monkeypatch):
     monkeypatch.setattr(sheet, "MAX_ROWS", 3)
-    with pytest.raises(InputError, match="limit of 3 rows"):
+    with pytest.raises(InputError, match="limit of 100,000 rows"):
         costs(PLAIN)
+    with pytest.raises(InputError, match="limit of 100,000 rows"):
+        costs("problem,solver,k" + "\n" * 2_000_000)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read_results(bytes(sheet.MAX_BYTES + 1))
 

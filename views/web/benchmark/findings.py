@@ -93,7 +93,7 @@ def _data_profile(state: Choices, results: Results, cost: str, order: list[str])
             "solver found. A gradient counts as n evaluations."
         )
     elif counted and all(case.n for case in results.cases):
-        profile, test = data_profile(results, counted), f"It uses the column {counted}, and the table's own verdicts."
+        profile, test = data_profile(results, counted), f"It counts {COSTS.get(counted, counted)} to the end of a run."
     else:
         notice("A data profile needs a column n, and a cost column that counts evaluations, such as f_evals.", "info")
         return
