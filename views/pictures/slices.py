@@ -19,6 +19,8 @@ class Slices:
 
     def __init__(self, scene: Scene, sampler: Sampler, expected: int, roomy: bool) -> None:
         self.panel = scene.panel("slice", "f along the step", "closeup" if roomy else "detail", x_label="")
+        if expected:
+            self.panel.note("It is drawn when a step is tried.", "slice")
         self.span = (0.0, 0.0)
         """The range of t on show."""
         self._scene, self._sampler = scene, sampler

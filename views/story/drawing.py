@@ -36,7 +36,7 @@ _ENOUGH = Style("good", "accept below", width=1.6, dash="dash")
 _TANGENT = Style("muted", "slope at 0", width=1.1, dash="dot")
 _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
-_NEEDLE = Style("ink", shape="diamond", size=6, z=3, pin=True)
+_NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
 _PAGE = 40
 
 
@@ -248,7 +248,7 @@ class Drawing(Reading):
         if not self.gauge.layers:
             self._draw_thresholds(event.right)
         r = min(max(event.left, -1e9), 1e9)
-        self.gauge.point(r, 0.5, _NEEDLE, "trial")
+        self.gauge.point(r, 0.2, _NEEDLE, "trial")
         self.ratios.line([(self.k, min(max(r, -0.5), 2.0))], Style(width=0), "step")  # only to fit the view
 
     def ratio_zones(self, accept: float) -> list[tuple[float, float, Style, str]]:
@@ -269,7 +269,8 @@ class Drawing(Reading):
     def _draw_thresholds(self, accept: float) -> None:
         now, self.scene.clock.step = self.scene.clock.step, 0
         for low, high, style, name in self.ratio_zones(accept):
-            self.gauge.box((low, high, 0, 1), style, "end", name)
+            self.gauge.box((low, high, 0, 0.4), style, "end")
+            self.gauge.box((low, high, 0.4, 1), style, "end", name)
             self.ratios.box((-math.inf, math.inf, low, high), style._replace(fill=style.fill / 2, z=-3), "end", name)
         self.gauge.x_label = "r"
         self.gauge.view(-0.25, 1.25, 0, 1)

@@ -19,7 +19,7 @@ class Story(Wording):
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         scene = Scene(
-            f"{run.method.title} on {run.about.title}",
+            f"{run.method.title} · {run.about.title}",
             headline(run.status, run.iterations, run.f_evals),
             run.message,
             run.success,
@@ -68,7 +68,7 @@ class Story(Wording):
             self._rows.append(self.row(event))
             self._rejected = 0
             if event.g is not None and math.isfinite(event.g_norm):
-                formula = "‖F‖ ≤ tol" if self.run.kind == "system" else "‖g‖ ≤ tol"
+                formula = "stop if ‖F‖ ≤ tol" if self.run.kind == "system" else "stop if ‖g‖ ≤ tol"
                 scene.checks[step] = self.check(ev.Test("", "", event.g_norm, "<=", self.option("tol"), formula))
         elif type(event) is ev.Test:
             scene.checks[step] = self.check(event)
