@@ -18,7 +18,8 @@ def dumps(run: Recording) -> str:
 
 def loads(data: bytes, limit: int | None = storage.UPLOAD_LIMIT) -> Trace:
     """The trace in a file of at most `limit` bytes. It has no `problem`: nothing that the file names is run."""
-    trace = storage.decode(data, Trace, limit)
+    with np.errstate(all="ignore"):  # an Iteration works out its norm again if that is NaN, and may overflow
+        trace = storage.decode(data, Trace, limit)
     if trace.events:
         # Facts and samples mean something only to a family's pictures, so drawing them is the one full check.
         try:
