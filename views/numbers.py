@@ -1,6 +1,7 @@
 """Numbers as a reader wants them."""
 
 import math
+from functools import lru_cache
 
 from ..problems.vectors import Vector
 
@@ -8,6 +9,7 @@ _SUPER = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUB = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
+@lru_cache(maxsize=256)  # a sentence, its inequality and its row say the same numbers
 def num(value: float, digits: int = 3) -> str:
     """0.0412, −24.2, 1840 or 3.1×10⁻⁷."""
     if not math.isfinite(value):

@@ -163,7 +163,9 @@ class Panel:
         # Single precision is enough once the part that all samples share is taken out.
         base = float(finite.min()) if style.levels is None else 0.0
         with np.errstate(all="ignore"):
-            scale = min(float(np.abs(finite - base).max()), 1e30 * float(np.median(np.abs(finite - base))) or math.inf)
+            sizes = np.abs(finite - base)
+            if (scale := float(sizes.max())) > 1e20:  # a few huge values must not push the rest out of range
+                scale = min(scale, 1e30 * float(np.median(sizes)) or math.inf)
             scale = scale if 0 < scale < math.inf else 1.0
             packed = np.where(np.isfinite(values), np.clip((values - base) / scale, -1e30, 1e30), math.nan)
         layer = self._layer(kind, style)
