@@ -25,7 +25,7 @@ from .faults import examine
 _FAR = (1e3, 1e6, 1e6, 1e12, 1e20, 1e50, 1e77, 1e100, 1e154, 1e200, 1e308)
 """The squares and fourth powers of some of these lie just at the edge of overflow."""
 _TINY = (0.0, 1e-8, 1e-20, 1e-80, 1e-160, 1e-300, 1e-320)
-_COSTLY = {"orbit": 50, "sort-orbit": 50, "scipy-cobyqa": 30, "scipy-trust-constr": 60}
+_COSTLY = {"orbit": 50, "sort-orbit": 50, "scipy-cobyqa": 50, "scipy-trust-constr": 60}
 """Smaller evaluation budgets, for solvers that take a millisecond or more between evaluations."""
 _BUDGET = 150
 _PICTURED = 0.02

@@ -51,7 +51,8 @@ def classify(objective: Objective, x: Vector, g_norm: float) -> tuple[Status, st
     if lowest < -doubt:
         return Status.SADDLE, "This is a saddle, not a minimum: f curves down in some direction. Try another start."
     if lowest > 10 * doubt:
-        return Status.CONVERGED, "f curves up in every direction, so this is a local minimum."
+        meaning = "so this is a local minimum" if math.isfinite(g_norm) else "as it does near a minimum"
+        return Status.CONVERGED, f"f curves up in every direction, {meaning}."
     return (
         Status.CONVERGED,
         "f is almost flat in some direction, so its curvature does not show that this is a minimum.",

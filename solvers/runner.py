@@ -142,6 +142,8 @@ class Run:
         if status is Status.CONVERGED:
             if measured:
                 notes.append(f"{measure}, within the tolerance {self.options.tol:g}.")
+            elif self.solver.derivative_free:
+                notes.append("Values of f alone cannot prove that the gradient is small.")
             objective = problem.objective if isinstance(problem, System) else problem
             if isinstance(objective, Objective):
                 status, words = classify(objective, x, g_norm if measured else math.nan)

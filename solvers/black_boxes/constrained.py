@@ -1,5 +1,6 @@
 """SciPy's SLSQP and trust-constr, seen through their evaluations of the constraints."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,9 @@ from ..status import Status
 from .callbacks import Emit, events_of
 from .optimality import stationarity, violation
 from .watching import NO_LIMIT, gave_up, pseudocode, remembering
+
+_PATIENCE = 200
+"""Iterations in a row with no new point. After an overflow, trust-constr's radius is NaN and it never ends."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class _Watched:
 
     def __init__(self, problem: Counted, x: Vector, options: ConstrainedOptions, emit: Emit) -> None:
         self._problem, self._options, self._emit = problem, options, emit
+        self._idle = 0
         self.c, self.jac = remembering(self._constraints), remembering(self._jacobian)
         self.count = self.c(x).size
         self.G, self.b, self.equalities = problem.least_squares
@@ -61,19 +66,24 @@ class _Watched:
         if self._broken <= options.feasibility_tol and measure <= options.tol:
             detail = f"The constraints hold to {self._broken:.2g}, and the optimality conditions to {measure:.2g}."
             self._emit(Stop("iterate", Status.CONVERGED, detail))
+        self._idle += 1
+        if self._idle > _PATIENCE:
+            self._emit(self._stalled(f"SciPy has tried no new point in {_PATIENCE} iterations."))
 
     def ended(self, result: Any) -> Stop:
         if not np.array_equal(result.x, self._here.x):
             self.moved(result.x)
-        stop = gave_up(result)
+        return self._stalled(gave_up(result).detail)
+
+    def _stalled(self, why: str) -> Stop:
         if self._broken > self._options.feasibility_tol:
-            detail = f"{stop.detail} A constraint is still broken by {self._broken:.2g}."
-        else:
-            detail = f"{stop.detail} The optimality conditions hold only to {self._here.g_norm:.2g}."
-        return Stop(stop.line, stop.status, detail)
+            why += f" A constraint is still broken by {self._broken:.2g}."
+        elif math.isfinite(self._here.g_norm):
+            why += f" The optimality conditions hold only to {self._here.g_norm:.2g}."
+        return Stop("iterate", Status.STALLED, why)
 
     def _constraints(self, x: Vector) -> Vector:
-        c = self._problem.c(x)
+        c, self._idle = self._problem.c(x), 0
         broken = violation(c, self._problem.least_squares[2])
         self._emit(Trial("evaluate", x, self.f(x), role="evaluation", facts={"violation": broken}))
         return c

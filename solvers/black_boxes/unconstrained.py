@@ -12,9 +12,13 @@ from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Event, Events, Iteration, Stop, Trial
 from ..options import Options, inherited, option
+from ..parts.arithmetic import negligible
 from ..status import Status
 from .callbacks import Emit, events_of
 from .watching import NO_LIMIT, gave_up, pseudocode, remembering
+
+_COBYQA_LARGEST = 2.0**100
+"""COBYQA clips every value of f to this size."""
 
 
 @dataclass(frozen=True)
@@ -113,11 +117,19 @@ def cobyqa(problem: Counted, x: Vector, options: CobyqaOptions) -> Events:
         settings: Any = {"initial_tr_radius": options.radius, "final_tr_radius": options.tol}
         settings |= {"maxiter": NO_LIMIT, "maxfev": NO_LIMIT}
         result = minimize(partial(value, unlocked), x, method="COBYQA", options=settings)
-        if not result.success:
-            return gave_up(result)
-        return Stop("iterate", Status.CONVERGED, f"COBYQA's radius shrank to {options.tol:g}, which is its own test.")
+        return _cobyqa_ending(best, options.tol) if result.success else gave_up(result)
 
     return events_of(work)
+
+
+def _cobyqa_ending(best: Iteration, tol: float) -> Stop:
+    """Its radius also shrinks where it is blind, because all the points or all the values look the same to it."""
+    shrank = f"COBYQA's radius shrank to {tol:g}"
+    if abs(best.f) >= _COBYQA_LARGEST:
+        return Stop("iterate", Status.STALLED, f"{shrank}, but to it all values of f this large look the same.")
+    if tol and negligible(tol, best.x):
+        return Stop("iterate", Status.STALLED, f"{shrank}, but steps that short are lost in the rounding of x.")
+    return Stop("iterate", Status.CONVERGED, f"{shrank}, which is its own test.")
 
 
 @contextmanager

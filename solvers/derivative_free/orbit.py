@@ -154,7 +154,7 @@ class _Orbit:
             yield Stop("critical", Status.STALLED, detail)
         else:
             detail = f"A model with points within {options.nearby * self.radius:.2g} of x has a slope of at most"
-            yield Stop("critical", Status.CONVERGED, f"{detail} {options.tol / 2:g}; the true gradient was never used.")
+            yield Stop("critical", Status.CONVERGED, f"{detail} {options.tol / 2:g}.")
 
     def _move_to_best(self, line: str) -> Events:
         bank = self.bank
