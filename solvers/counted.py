@@ -31,9 +31,9 @@ class Counted:
         source = getattr(problem, "objective", None)
         if source is not None and source.functions.first is None:
             self._scalar = source.functions.value
-            self._residual: Callable[[Vector], Vector] = self.grad
+            self.F: Callable[[Vector], Vector] = self.grad
         else:
-            self._residual = self.c
+            self.F = self.c
 
     def f(self, x: Vector) -> float:
         if self.f_evals >= self._budget:
@@ -53,9 +53,6 @@ class Counted:
             return difference_hessian(self.grad, x)
         self.h_evals += 1
         return self._second(x)
-
-    def F(self, x: Vector) -> Vector:
-        return self._residual(x)
 
     def c(self, x: Vector) -> Vector:
         """The constraint values, the equalities first."""

@@ -1,6 +1,6 @@
 """A recorded run: its events, its outcome, and enough about the problem and solver to show it without them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -22,6 +22,7 @@ VECTOR_BUDGET = 256 * 2**20
 _SMALL = 8
 """An array of at most this many numbers is kept like a scalar."""
 _THINNED = np.empty(0)
+_ARRAY = np.ndarray  # looked up once: NumPy's own attributes are slow to reach
 
 
 @dataclass(frozen=True)
@@ -168,11 +169,10 @@ class _Recorder:
             self._full, self.stride = True, max(self.stride, 2)
 
     def _measure(self) -> None:
-        for event in self.events[self._measured :]:
-            for array in arrays(event):
-                if array.size > _SMALL and id(array) not in self._held:
-                    self._held.add(id(array))
-                    self._bytes += array.nbytes
+        for array in arrays(*self.events[self._measured :]):
+            if id(array) not in self._held and array.size > _SMALL:
+                self._held.add(id(array))
+                self._bytes += array.nbytes
         self._measured = len(self.events)
 
 
@@ -182,14 +182,11 @@ _ARRAY_FIELDS = {
 }
 
 
-def arrays(event: Event) -> Iterator[Matrix]:
-    """Every array in an event."""
-    for name in _ARRAY_FIELDS[type(event)]:
-        if isinstance(value := getattr(event, name), np.ndarray):
-            yield value
-    for fact in event.facts.values():
-        if isinstance(fact, np.ndarray):
-            yield fact
+def arrays(*events: Event) -> list[Matrix]:
+    """Every array in the events."""
+    parts = [getattr(event, name) for event in events for name in _ARRAY_FIELDS[type(event)]]
+    parts += [fact for event in events if event.facts for fact in event.facts.values()]
+    return [part for part in parts if isinstance(part, _ARRAY)]
 
 
 def _thinned(event: Event) -> Event:

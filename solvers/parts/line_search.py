@@ -140,9 +140,10 @@ def _decreases(lines: Lines, f: float, bound: float, level: str) -> Steps[bool]:
         return False
     test = Test(lines.test, "enough decrease", f, "<=", bound, f"f(x + td) ≤ {level} + c₁·t·gᵀd")
     yield test
-    if not test.passed:
-        yield Verdict(lines.reject, Reason.TOO_LITTLE_DECREASE)
-    return test.passed
+    if f <= bound:
+        return True
+    yield Verdict(lines.reject, Reason.TOO_LITTLE_DECREASE)
+    return False
 
 
 def _curvature_test(line: str, slope: float, bound: float, strong: bool) -> Test:
