@@ -12,7 +12,7 @@ from .about import About, Kind
 from .callables import UserFunction, array_function, scalar_function
 from .differences import central_differences, difference_hessian
 from .errors import FunctionError, InputError
-from .sizes import MAX_DENSE
+from .sizes import MAX_DENSE_N
 from .vectors import Matrix, Vector, as_start
 
 Batch = Callable[[Matrix], Matrix]
@@ -115,8 +115,8 @@ class Objective(_Problem):
 
     def hess(self, x: ArrayLike) -> Matrix:
         second, point = self.functions.second, self._point(x)
-        if second is None and self.n > MAX_DENSE:
-            raise InputError(f"The Hessian is a dense matrix, and n is {self.n:,}; the limit is n = {MAX_DENSE}.")
+        if second is None and self.n > MAX_DENSE_N:
+            raise InputError(f"The Hessian is a dense matrix, and n is {self.n:,}; the limit is n = {MAX_DENSE_N}.")
         with np.errstate(all="ignore"):
             return second(point) if second else difference_hessian(self.grad, point)
 

@@ -9,7 +9,7 @@ import numpy as np
 from .errors import InputError, quoted
 from .vectors import MAX_N
 
-MAX_DENSE = 500
+MAX_DENSE_N = 500
 """The largest n at which a dense n by n matrix is formed."""
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError, quoted
+from .errors import InputError, counted, quoted
 
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
@@ -64,12 +64,8 @@ def as_start(x0: ArrayLike | str, n: int | None = None) -> Vector:
     if x.size > MAX_N:
         raise InputError(f"The start has {x.size:,} numbers; the limit is n = {MAX_N:,}.")
     if n is not None and x.size != n:
-        raise InputError(f"The start has {_count(x.size, 'number')}, but the problem has {_count(n, 'variable')}.")
+        raise InputError(f"The start has {counted(x.size, 'number')}, but the problem has {counted(n, 'variable')}.")
     if not np.isfinite(x).all():
         raise InputError("Every number of the start must be finite.")
     x.flags.writeable = False
     return x
-
-
-def _count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}" + ("" if n == 1 else "s")

@@ -12,9 +12,6 @@ from .events import Events
 from .moments import Moment
 from .options import Options, Value
 
-MAX_DENSE_N = 500
-"""The most variables for a method that holds n-by-n matrices."""
-
 FAMILIES = {
     "textbook": "Textbook methods",
     "trust-region": "Trust regions and filters",

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problems.errors import FunctionError
+from ..problems.errors import FunctionError, counted
 from ..problems.kinds import Objective
+from ..problems.sizes import MAX_DENSE_N
 from ..problems.vectors import Vector
-from .declaration import MAX_DENSE_N
 from .status import Status
 
 
@@ -57,10 +57,6 @@ def classify(objective: Objective, x: Vector, g_norm: float) -> tuple[Status, st
         Status.CONVERGED,
         "f is almost flat in some direction, so its curvature does not show that this is a minimum.",
     )
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}" + ("" if n == 1 else "s")
 
 
 def headline(status: Status, iterations: int, evaluations: int) -> str:

@@ -10,12 +10,13 @@ import numpy as np
 
 from .. import problems
 from ..problems.kinds import ConstrainedLeastSquares, Objective, Problem, System
+from ..problems.sizes import MAX_DENSE_N
 from ..problems.vectors import norm
 from ..solvers import registry
-from ..solvers.black_boxes.optimality import stationarity, violation
-from ..solvers.declaration import MAX_DENSE_N, Solver
+from ..solvers.declaration import Solver
 from ..solvers.events import Events, Iteration, Trial
 from ..solvers.experiment import Experiment
+from ..solvers.parts.optimality import stationarity, violation
 from ..solvers.penalty.options import PenaltyOptions
 from ..solvers.runner import Limits, Run
 from .history import History, work

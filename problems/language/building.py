@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..about import About
 from ..errors import FormulaError, InputError, quoted
 from ..kinds import Batch, ConstrainedLeastSquares, Functions, Objective, Problem, System
-from ..sizes import MAX_DENSE, checked_n
+from ..sizes import MAX_DENSE_N, checked_n
 from ..vectors import Matrix, Vector, as_start
 from .derivatives import gradient, tangent
 from .graph import Graph, Vertex, ordered
@@ -200,8 +200,8 @@ def _require_square(statement: Statement, equations: int, n: int) -> None:
 
 def _least_squares(typed: Node, objective: Vertex, functions: Functions, graph: Graph) -> tuple[Matrix, Vector]:
     n = graph.x.size
-    if n > MAX_DENSE:
-        raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE}.")
+    if n > MAX_DENSE_N:
+        raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE_N}.")
     if objective.degree > 2:
         raise FormulaError(f"{NOT_LEAST_SQUARES} This one is not quadratic.", typed.start)
     if graph.work * n > 10 * _SEARCH_WORK:
@@ -222,7 +222,7 @@ def _scalar_functions(graph: Graph, root: Vertex) -> Functions:
     return Functions(
         lambda x: float(value(x)),
         compiled(slope),
-        hessian if n <= MAX_DENSE else None,
+        hessian if n <= MAX_DENSE_N else None,
         _batch(graph, root),
         _batch(graph, slope),
     )

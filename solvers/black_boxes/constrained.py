@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from ...problems.errors import InputError
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector
 from ..counted import Counted
-from ..declaration import MAX_DENSE_N, Example, Solver
+from ..declaration import Example, Solver
 from ..events import Events, Iteration, Stop, Trial
 from ..options import Options, inherited, option
+from ..parts.optimality import stationarity, violation
 from ..penalty.options import PenaltyOptions
 from ..status import Status
 from .callbacks import Emit, events_of
-from .optimality import stationarity, violation
 from .watching import NO_LIMIT, gave_up, pseudocode, remembering
 
 _PATIENCE = 200

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector, norm
-from ..declaration import MAX_DENSE_N
 from ..events import Fact, Model
 from ..parts.arithmetic import Point
 

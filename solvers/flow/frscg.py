@@ -11,7 +11,7 @@ from ..events import Events, Iteration, Model, ParameterChange, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import Lines, wolfe
+from ..parts.line_search import SEARCH, wolfe
 from ..parts.search_options import WolfeOptions
 from .htsa import PAPER
 
@@ -45,7 +45,6 @@ PSEUDOCODE = {
     "move": "  x = x + td; s = td, y = change in g",
     "scale": "  θ = sᵀs/sᵀy;  β = θ‖g‖² / (t θ_{old}‖g_{old}‖²)",
 }
-SEARCH = Lines("direction", "trial", "test", "reject", "move")
 
 
 def frscg(problem: Counted, x: Vector, options: FrscgOptions) -> Events:

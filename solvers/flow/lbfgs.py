@@ -14,7 +14,7 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Safeguard
 from ..moments import Moment
 from ..parts.arithmetic import Point
-from ..parts.line_search import Lines, wolfe
+from ..parts.line_search import SEARCH, wolfe
 from ..parts.search_options import WolfeOptions
 from .htsa import PAPER
 from .pairs import Pair, PairOptions, remember
@@ -39,7 +39,6 @@ PSEUDOCODE = {
     "reject": "    if not: change t and try again",
     "move": "  x = x + td; store s = td, y = change in g",
 }
-SEARCH = Lines("direction", "trial", "test", "reject", "move")
 
 
 def lbfgs(problem: Counted, x: Vector, options: LbfgsOptions) -> Events:

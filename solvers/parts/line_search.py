@@ -27,6 +27,10 @@ class Lines(NamedTuple):
         return cls(line, line, line, line, line)
 
 
+SEARCH = Lines("direction", "trial", "test", "reject", "move")
+"""For a search that the pseudocode spells out."""
+
+
 class Found(NamedTuple):
     point: Point
     t: float

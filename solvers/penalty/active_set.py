@@ -4,7 +4,8 @@ import numpy as np
 
 from ...problems.vectors import Matrix, Vector, norm
 from ..events import Model
-from .merit import Iterate, violation_slopes, violations
+from ..parts.optimality import violation, violations
+from .merit import Iterate, violation_slopes
 
 _RANK = 1e-10
 """A singular value below this share of the largest counts as zero."""
@@ -58,7 +59,7 @@ class ActiveSet:
         """The worst violation, or distance from 0 of a constraint that has a multiplier."""
         c = self.here.c
         leaning = np.abs(c[self.active[self.bounded != 0]])
-        return float(max(violations(c, self._equalities).max(initial=0.0), leaning.max(initial=0.0)))
+        return float(max(violation(c, self._equalities), leaning.max(initial=0.0)))
 
     @property
     def noise(self) -> float:

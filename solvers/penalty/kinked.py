@@ -7,7 +7,8 @@ import numpy as np
 
 from ...problems.vectors import Matrix, Vector
 from ..events import Event, Fact
-from .merit import violation_slopes, violations
+from ..parts.optimality import violations
+from .merit import violation_slopes
 
 
 @dataclass(frozen=True, eq=False)

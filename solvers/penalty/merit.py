@@ -9,11 +9,7 @@ from ...problems.vectors import Matrix, Vector
 from ..counted import Counted
 from ..events import Fact, Reason, Steps, Test, Trial, Verdict
 from ..parts.arithmetic import finite
-
-
-def violations(c: Matrix, equalities: int) -> Matrix:
-    """By how much each constraint is broken. The last axis of c runs over the constraints, the equalities first."""
-    return np.where(np.arange(c.shape[-1]) < equalities, np.abs(c), np.maximum(-c, 0.0))
+from ..parts.optimality import violation, violations
 
 
 def violation_slopes(c: Vector, equalities: int) -> Vector:
@@ -76,7 +72,7 @@ class Merit:
         return Iterate(point.x, point.f, point.c, point.violation, gradient, J)
 
     def worst_violation(self, point: Sample) -> float:
-        return float(violations(point.c, self.equalities).max(initial=0.0))
+        return violation(point.c, self.equalities)
 
     def bend(self, d: Vector) -> float:
         """The second derivative of f along d."""

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector, norm
 from ..counted import Counted
-from ..declaration import MAX_DENSE_N, Example, Solver
+from ..declaration import Example, Solver
 from ..events import Events, Fact, Iteration, Safeguard, Stop
 from ..moments import Moment
 from ..status import Status

@@ -9,10 +9,10 @@ from ..events import Events, Iteration, Model, ParameterChange, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import backtrack
+from ..parts.line_search import SEARCH, backtrack
 from ..parts.reference import ReferenceOptions, ReferenceRule
 from ..parts.search_options import DecreaseOptions
-from .searching import SEARCH, backtracking_lines
+from .searching import backtracking_lines
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
 

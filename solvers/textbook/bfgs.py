@@ -4,17 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import EPSILON, Matrix, Vector, norm
 from ..counted import Counted
-from ..declaration import MAX_DENSE_N, Example, Solver
+from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited
 from ..parts.arithmetic import Point
-from ..parts.line_search import wolfe
+from ..parts.line_search import SEARCH, wolfe
 from ..parts.search_options import WolfeOptions
 from .newton import model_step
-from .searching import NOCEDAL_WRIGHT, SEARCH
+from .searching import NOCEDAL_WRIGHT
 
 
 @dataclass(frozen=True)

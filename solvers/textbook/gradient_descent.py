@@ -9,9 +9,9 @@ from ..events import Events, Iteration
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import backtrack
+from ..parts.line_search import SEARCH, backtrack
 from ..parts.search_options import DecreaseOptions
-from .searching import NOCEDAL_WRIGHT, SEARCH, backtracking_lines
+from .searching import NOCEDAL_WRIGHT, backtracking_lines
 
 
 @dataclass(frozen=True)

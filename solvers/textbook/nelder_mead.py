@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import EPSILON, Vector, norm
 from ..counted import Counted
-from ..declaration import MAX_DENSE_N, Example, Solver
+from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Reason, Relation, Safeguard, Steps, Stop, Test, Trial, Verdict
 from ..moments import Moment
 from ..options import Options, inherited, option

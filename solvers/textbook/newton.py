@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector
 from ..counted import Counted
-from ..declaration import MAX_DENSE_N, Example, Solver
+from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Safeguard, Steps
 from ..moments import Moment
 from ..parts.arithmetic import Point, finite
-from ..parts.line_search import backtrack
+from ..parts.line_search import SEARCH, backtrack
 from ..parts.search_options import DecreaseOptions
-from .searching import NOCEDAL_WRIGHT, SEARCH, backtracking_lines
+from .searching import NOCEDAL_WRIGHT, backtracking_lines
 
 _FLATTEST = 1e-8
 """A repaired eigenvalue is at least this share of the largest."""

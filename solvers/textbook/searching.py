@@ -1,13 +1,10 @@
 """What the textbook line-search methods share."""
 
-from ..parts.line_search import Lines
-
 NOCEDAL_WRIGHT = "Nocedal and Wright, Numerical Optimization, 2nd edition (2006)"
-SEARCH = Lines("direction", "trial", "test", "reject", "move")
 
 
 def backtracking_lines(level: str = "f(x)") -> dict[str, str]:
-    """The pseudocode of a backtracking search, under the keys of `SEARCH`."""
+    """The pseudocode of a backtracking search, under the keys of `line_search.SEARCH`."""
     return {
         "trial": "  try x + td",
         "test": f"  is f(x + td) ≤ {level} + c₁·t·gᵀd?",

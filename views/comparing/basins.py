@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...problems.about import Window
+from ...problems.errors import counted
 from ...problems.vectors import Vector
-from ...solvers.outcome import counted
 from ...solvers.status import Status
 from ...studies.comparing.basins import MAIN_ENDS, Basins, End
 from ...studies.comparing.costs import COSTS, Cost, cost_of

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from ...problems.errors import counted
 from ...problems.kinds import Problem, System
-from ...solvers.outcome import counted
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import moments
 from ...studies.comparing.race import Race

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...problems.errors import counted
 from ...solvers.options import Value
-from ...solvers.outcome import counted
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import Course, spread

@@ -3,7 +3,8 @@
 import math
 from itertools import combinations
 
-from ...solvers.outcome import Outcome, counted
+from ...problems.errors import counted
+from ...solvers.outcome import Outcome
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS
 from ...studies.comparing.order import Order

@@ -2,9 +2,9 @@
 
 import math
 
+from ...problems.errors import counted
 from ...solvers import events as ev
 from ...solvers.events import Reason
-from ...solvers.outcome import counted
 from ..numbers import apart, coordinates, num
 from .drawing import Drawing
 from .reading import Tried, distance

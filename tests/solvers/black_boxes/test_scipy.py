@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize, root
 
 import stepscope as ss
-from stepscope.solvers.black_boxes.optimality import stationarity, violation
+from stepscope.solvers.parts.optimality import stationarity, violation
 
 CASES = {
     "scipy-lbfgsb": "rosenbrock",

@@ -2,10 +2,10 @@
 
 import math
 
+from ....problems.errors import counted
 from ....solvers import events as ev
 from ....solvers.derivative_free.kernels import KERNELS
 from ....solvers.events import Reason
-from ....solvers.outcome import counted
 from ...numbers import apart, num
 from .drawing import SHORT, OrbitDrawing
 

@@ -5,10 +5,10 @@ from collections import deque
 
 import numpy as np
 
+from ....problems.errors import counted
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ....solvers.events import Reason
-from ....solvers.outcome import counted
 from ....solvers.recording import Recording
 from ...numbers import apart, num
 from ...pictures.plane import PlaneChoice

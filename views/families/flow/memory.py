@@ -1,7 +1,7 @@
 """The moves that a limited-memory matrix is built from, and each time that it forgets them."""
 
+from ....problems.errors import counted
 from ....solvers import events as ev
-from ....solvers.outcome import counted
 from ....solvers.recording import Recording
 from ...numbers import num
 from ...pictures.plane import PlaneChoice

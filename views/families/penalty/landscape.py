@@ -6,7 +6,7 @@ import numpy as np
 
 from ....problems.vectors import Matrix, Vector
 from ....solvers.events import Iteration
-from ....solvers.penalty.merit import violations
+from ....solvers.parts.optimality import violations
 from ....solvers.recording import Recording
 from ....solvers.status import Status
 from ...numbers import indexed, num

@@ -1,4 +1,4 @@
-"""One optimality test for every constrained solver: the Karush-Kuhn-Tucker conditions at a point."""
+"""How far a point is from the Karush-Kuhn-Tucker conditions: its violations, and its unbalanced gradient."""
 
 import math
 
@@ -7,9 +7,14 @@ import numpy as np
 from ...problems.vectors import Matrix, Vector, norm
 
 
+def violations(c: Matrix, equalities: int) -> Matrix:
+    """By how much each constraint is broken. The last axis of c runs over the constraints, the equalities first."""
+    return np.where(np.arange(c.shape[-1]) < equalities, np.abs(c), np.maximum(-c, 0.0))
+
+
 def violation(c: Vector, equalities: int) -> float:
     """By how much the worst constraint is broken."""
-    return float(np.concatenate([np.abs(c[:equalities]), -c[equalities:]]).max(initial=0.0))
+    return float(violations(c, equalities).max(initial=0.0))
 
 
 def stationarity(gradient: Vector, c: Vector, jacobian: Matrix, equalities: int, feasibility_tol: float) -> float:
