@@ -38,6 +38,13 @@ class _Problem:
     about: About
     functions: Functions
 
+    @classmethod
+    def _of(cls, functions: Functions, x0: ArrayLike | str, about: About) -> Self:
+        """From our own functions, which need no guards."""
+        problem = cls.__new__(cls)
+        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
+        return problem
+
     @property
     def n(self) -> int:
         """The number of variables."""
@@ -100,13 +107,6 @@ class Objective(_Problem):
             None if hess is None else array_function(hess, "hess", (self.n, self.n)),
         )
 
-    @classmethod
-    def _of(cls, functions: Functions, x0: ArrayLike | str, about: About) -> Self:
-        """From our own functions, which need no guards."""
-        problem = cls.__new__(cls)
-        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
-        return problem
-
     def f(self, x: ArrayLike) -> float:
         return float(self._value(x))
 
@@ -135,13 +135,6 @@ class System(_Problem):
     def __init__(self, F: UserFunction, x0: ArrayLike, *, title: str = "Your equations") -> None:
         self.x0, self.about = as_start(x0), About(str(title))
         self.functions = Functions(array_function(F, "F", (self.n,)))
-
-    @classmethod
-    def _of(cls, functions: Functions, x0: ArrayLike | str, about: About) -> Self:
-        """From our own functions, which need no guards."""
-        problem = cls.__new__(cls)
-        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
-        return problem
 
     def F(self, x: ArrayLike) -> Vector:
         return np.asarray(self._value(x))
@@ -197,12 +190,11 @@ class ConstrainedLeastSquares(_Problem):
             self.functions = Functions(value)
 
     @classmethod
-    def _of(
+    def _of_matrices(
         cls, G: Matrix, b: Vector, functions: Functions, counts: tuple[int, int], x0: ArrayLike | str, about: About
     ) -> Self:
-        """From our own functions, which need no guards. `counts` are those of the equalities and inequalities."""
-        problem = cls.__new__(cls)
-        problem.functions, problem.x0, problem.about = functions, as_start(x0), about
+        """As `_of`, with G and b. `counts` are those of the equalities and inequalities."""
+        problem = cls._of(functions, x0, about)
         problem.G, problem.b = _least_squares_data(G, b, problem.n)
         problem._counts = counts
         return problem

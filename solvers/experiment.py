@@ -35,10 +35,13 @@ class Experiment:
     def build_problem(self) -> Problem:
         if self.formula is not None:
             return problems.formula(self.formula, x0=self.x0, n=self.n)
-        name, n = self.problem or "", self.n
-        if n is None and self.x0 is not None and problems.entry(name).sizes.allows(len(self.x0)):
-            n = len(self.x0)
-        return problems.problem(name, n=n, **self.sliders)
+        return problems.problem(self.problem or "", n=self.catalogue_n(), **self.sliders)
+
+    def catalogue_n(self) -> int | None:
+        """With no n of its own, a catalogue problem takes that of the start, if it allows it."""
+        if self.n is None and self.x0 is not None and problems.entry(self.problem or "").sizes.allows(len(self.x0)):
+            return len(self.x0)
+        return self.n
 
     def start(self, limits: Limits = NO_LIMITS) -> Run:
         """The run, checked but not yet begun."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
+from itertools import pairwise
 from numbers import Real
 from typing import Any, Self, cast
 
@@ -122,7 +123,7 @@ class Options:
 
     def _require_order(self, *names: str) -> None:
         """Require the named options not to fall from one to the next."""
-        for small, large in zip(names, names[1:], strict=False):  # noqa: RUF007
+        for small, large in pairwise(names):
             a, b = getattr(self, small), getattr(self, large)
             if a is not None and b is not None and a > b:
                 raise InputError(f"{small} ({a:g}) must not be larger than {large} ({b:g}).")

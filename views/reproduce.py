@@ -5,7 +5,6 @@ import math
 import textwrap
 from collections.abc import Mapping
 
-from .. import problems
 from ..problems.errors import InputError
 from ..solvers import registry
 from ..solvers.experiment import Experiment
@@ -31,12 +30,9 @@ def python_lines(experiment: Experiment) -> str:
 
 
 def _size(experiment: Experiment) -> int | None:
-    """With no n of its own, an experiment takes that of its start."""
-    if experiment.n is not None or experiment.x0 is None:
-        return experiment.n
     try:
-        return len(experiment.x0) if problems.entry(experiment.problem or "").sizes.allows(len(experiment.x0)) else None
-    except InputError:
+        return experiment.catalogue_n()
+    except InputError:  # a file may name a problem that the catalogue lacks
         return None
 
 

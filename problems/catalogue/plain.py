@@ -32,7 +32,7 @@ def _broyden_constraints(n: int, about: About) -> Problem:
     )
     about = replace(about, latex=latex)
     functions = Functions(constraints, jacobian, batch=constraints)
-    return ConstrainedLeastSquares._of(G, b, functions, (n - 2, 0), np.zeros(n), about)
+    return ConstrainedLeastSquares._of_matrices(G, b, functions, (n - 2, 0), np.zeros(n), about)
 
 
 def _minimal_surface(n: int, about: About) -> Problem:

@@ -14,16 +14,9 @@ def _ambiguous(what: str, position: int, *readings: str) -> FormulaError:
     return FormulaError(f"{what} is ambiguous. Write {' or '.join(short)}.", position)
 
 
-def _last(node: Node) -> Node:
-    """The factor with which a product ends."""
-    while node.op in ("beside", "sign"):
-        node = node.args[-1]
-    return node
-
-
 def _loose_call(node: Node) -> Node | None:
     """The call without brackets that `node` is or ends with: sin x, sin^2 x, or e^sin x."""
-    node = _last(node)
+    node = node.last
     if node.op == "power":
         return _loose_call(node.args[0]) or _loose_call(node.args[1])
     return node if node.op == "call" and node.open_ended else None
@@ -89,7 +82,7 @@ def check_factors(left: Node, sign: str, right: Node) -> None:
         first = ("-" if below.startswith("-") else "") + as_text(divisor.args[0])
         rest = "*".join(map(as_text, divisor.args[1:]))
         raise _ambiguous("The reach of this division", right.start, f"({above}/{first})*{rest}", f"{above}/({below})")
-    power = _last(left)
+    power = left.last
     if power.op == "power" and power.open_ended and power.args[1] == Node("number", "1"):
         base, below = as_text(power.args[0]), as_text(right)
         raise _ambiguous("The reach of this power", power.start, f"{base}^(1/{below})", f"{base}/{below}")
@@ -100,7 +93,7 @@ def check_power(base: Node, sign: str, exponent: Node) -> None:
     if base.op in ("sum", "prod") and base.open_ended:
         a, b = as_text(base.args[0]), as_text(exponent)
         raise _ambiguous("The reach of this power", base.start, f"{base.op}(({a})^{b})", f"({base.op}({a}))^{b}")
-    tower = _last(exponent)
+    tower = exponent.last
     # A tower groups from the right in mathematics, but from the left in MATLAB and after a superscript.
     if tower.op == "power" and (sign == ".^" or (tower.args[0].op, tower.args[0].text) == ("group", "{")):
         a, b, c = as_text(base), as_text(tower.args[0].bare), as_text(tower.args[1].bare)

@@ -169,7 +169,7 @@ def _model(text: str, given: int | None) -> _Model:
         _require_square(statement, len(equalities), n)
         return _Model(n, graph.work, rows, replace(about, title="Your equations"), partial(System._of, rows))
     G, b = _least_squares(statement.objective, objective, scalar, graph)
-    make = partial(ConstrainedLeastSquares._of, G, b, rows, (len(equalities), len(inequalities)))
+    make = partial(ConstrainedLeastSquares._of_matrices, G, b, rows, (len(equalities), len(inequalities)))
     return _Model(n, graph.work, rows, replace(about, title="Your constrained problem"), make)
 
 

@@ -88,9 +88,8 @@ class Lowering:
                 return self._power(node, *args)
             case "call":
                 return self._call(node, args)
-        signs = {"terms": node.text, "factors": node.text, "fraction": "/"}.get(node.op, "*" * len(args))
         result = args[0]
-        for sign, arg, typed in zip(signs, args[1:], node.args[1:], strict=False):
+        for sign, arg, typed in zip(node.signs, args[1:], node.args[1:], strict=False):
             if sign == "/":
                 self._exclude("equal", arg, 0, typed)
             result = graph.apply(_SIGNS[sign], result, arg)

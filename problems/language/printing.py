@@ -113,15 +113,9 @@ def _factor(node: Node) -> str:
     return bracketed(as_latex(node)) if node.op == "sign" else as_latex(node)
 
 
-def _ends_in_sum(node: Node) -> bool:
-    while node.op in ("beside", "sign"):
-        node = node.args[-1]
-    return node.op in ("sum", "prod")
-
-
 def _product(node: Node) -> str:
     """Factors side by side, with a dot only before a digit, and a division as a fraction."""
-    signs = "*" + (node.text or "*" * (len(node.args) - 1))
+    signs = "*" + node.signs
     latex = ""
     for place, (sign, arg) in enumerate(zip(signs, node.args, strict=True)):
         following = signs[place + 1 : place + 2]
@@ -131,7 +125,7 @@ def _product(node: Node) -> str:
             continue
         numerator = not place and following == "/" and arg.bare.op != "sign"
         part = _factor(arg) if place else as_latex(arg.bare if numerator else arg)
-        if following == "*" and _ends_in_sum(arg):
+        if following == "*" and arg.last.op in ("sum", "prod"):
             part = bracketed(part)
         dotted = re.match(r"[\d.]|\\frac\{[\d.]|\\left\([\d.ijkn+ -]+\\right\)", part) and (
             not part.startswith(r"\left") or latex.endswith("x")

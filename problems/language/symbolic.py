@@ -145,8 +145,7 @@ def _expression(node: Node, parts: dict[sympy.Symbol, Node], power: float) -> sy
         if node.text in ("sqrt", "hypot"):
             return sympy.sqrt(args[0] if node.text == "sqrt" else args[0] ** 2 + args[1] ** 2)
         return _function(node.text)(*args)
-    signs = {"terms": node.text, "factors": node.text, "fraction": "/"}.get(node.op, "*" * len(args))
-    return reduce(lambda left, step: _SIGNS[step[0]](left, step[1]), zip(signs, args[1:], strict=False), args[0])
+    return reduce(lambda left, step: _SIGNS[step[0]](left, step[1]), zip(node.signs, args[1:], strict=False), args[0])
 
 
 @cache

@@ -58,6 +58,19 @@ class Node:
         return any(arg.mentions(name) for arg in self.args[hidden:])
 
     @property
+    def signs(self) -> str:
+        """For terms, factors or a fraction: one of + - * / between each two args."""
+        return {"terms": self.text, "factors": self.text, "fraction": "/"}.get(self.op, "*" * (len(self.args) - 1))
+
+    @property
+    def last(self) -> "Node":
+        """The factor with which a product ends."""
+        node = self
+        while node.op in ("beside", "sign"):
+            node = node.args[-1]
+        return node
+
+    @property
     def bare(self) -> "Node":
         """The node without the brackets around it."""
         node = self

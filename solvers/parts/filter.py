@@ -98,24 +98,21 @@ class Filter:
         self._joined = 0
         self._bars: Matrix = np.empty((min(self._capacity, 100), n))  # U(w), a row an entry; unused rows stay unpaged
 
-    def under_ceiling(self, line: str, f: float, trial: int = -1) -> Test:
-        return Test(line, "filter ceiling", f, "<=", self.ceiling, "f ≤ f_{sup}", trial)
-
-    def consider(self, line: str, point: Point, trial: int = -1) -> Steps[Admission | None]:
+    def consider(self, line: str, point: Point) -> Steps[Admission | None]:
         """Test a point, whose `g` must be finite. To take it, pass the result to `admit`."""
         if not point.f <= self.ceiling:
-            yield self.under_ceiling(line, point.f, trial)
+            yield Test(line, "filter ceiling", point.f, "<=", self.ceiling, "f ≤ f_{sup}")
             return None
         theta1, theta2, norm_power, component_power = self._margins
         components, size = np.abs(point.g) ** component_power, np.float64(norm(point.g)) ** norm_power
         levels = components + theta2 * size
-        test = self._compare(line, point.g, levels, trial)
+        test = self._compare(line, point.g, levels)
         yield test
         if not test.passed:
             return None
         beaten = self._beaten_by(levels)
         if len(self._entries) == self._capacity:
-            room = Test(line, "room in the filter", len(beaten), ">=", 1, "entries it removes ≥ 1", trial)
+            room = Test(line, "room in the filter", len(beaten), ">=", 1, "entries it removes ≥ 1")
             yield room
             if not room.passed:
                 return None
@@ -136,19 +133,17 @@ class Filter:
         point = admission.point
         return FilterChange(line, self._joined, point.x, point.g, removed, facts={"size": len(entries)})
 
-    def _compare(self, line: str, v: Vector, levels: Vector, trial: int) -> Test:
+    def _compare(self, line: str, v: Vector, levels: Vector) -> Test:
         """The test against the entry that blocks v, or that comes nearest to it."""
         facts: dict[str, Fact] = {"candidate": v, "size": len(self._entries)}
         if not self._entries:
-            return Test(line, "filter", 0, "<=", 0, "entries that block it ≤ 0", trial, facts=facts)
+            return Test(line, "filter", 0, "<=", 0, "entries that block it ≤ 0", facts=facts)
         bars = self._bars[: len(self._entries)]
         best = self._best_components(bars, levels)
         row = int(np.argmax(levels[best] / bars[np.arange(len(bars)), best]))
         j = int(best[row])
         facts |= {"entry": self._entries[row], "component": j, "entries": np.array(self._entries), "components": best}
-        return Test(
-            line, "filter", float(levels[j]), "<=", float(bars[row, j]), "L_{j}(v) ≤ U_{j}(w)", trial, facts=facts
-        )
+        return Test(line, "filter", float(levels[j]), "<=", float(bars[row, j]), "L_{j}(v) ≤ U_{j}(w)", facts=facts)
 
     def _best_components(self, bars: Matrix, levels: Vector) -> NDArray[np.intp]:
         """For each entry, a component on which the candidate passes it, or else the one on which it is nearest."""

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+from itertools import pairwise
 from typing import Any
 
 from ...problems.errors import InputError, quoted
@@ -65,7 +66,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         names = sorted(name for name, _ in pairs)
-        twice = next(name for name, following in zip(names, names[1:], strict=False) if name == following)  # noqa: RUF007
+        twice = next(name for name, following in pairwise(names) if name == following)
         raise damaged(f"it gives {quoted(twice)} twice in one place")
     return found
 
