@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,8 @@ def parse_point(text: str) -> list[float]:
 def as_start(x0: ArrayLike | str, n: int | None = None) -> Vector:
     """A checked, read-only copy of a start point, of length `n` if that is given."""
     given: Any = parse_point(x0) if isinstance(x0, str) else x0
+    if isinstance(given, range | np.ndarray):  # a range or a view may be far too large to copy
+        _require_within_limit(given.size if isinstance(given, np.ndarray) else len(given[: sys.maxsize]))
     try:
         if np.iscomplexobj(given):
             raise TypeError
@@ -61,11 +64,15 @@ def as_start(x0: ArrayLike | str, n: int | None = None) -> Vector:
         raise InputError(f"The start must be a list of real numbers, not {quoted(x0)}.") from None
     if x.ndim != 1 or x.size == 0:
         raise InputError(f"The start must be a flat list of numbers, but it has shape {x.shape}.")
-    if x.size > MAX_N:
-        raise InputError(f"The start has {x.size:,} numbers; the limit is n = {MAX_N:,}.")
+    _require_within_limit(x.size)
     if n is not None and x.size != n:
         raise InputError(f"The start has {counted(x.size, 'number')}, but the problem has {counted(n, 'variable')}.")
     if not np.isfinite(x).all():
         raise InputError("Every number of the start must be finite.")
     x.flags.writeable = False
     return x
+
+
+def _require_within_limit(size: int) -> None:
+    if size > MAX_N:
+        raise InputError(f"The start has {size:,} numbers; the limit is n = {MAX_N:,}.")

@@ -25,6 +25,7 @@ def test_a_typed_start(typed):
         ("1e999, 1", "finite"),
         ([1, 2j], "real numbers"),
         ([[1, 2], [3, 4]], "flat list"),
+        *[(huge, "the limit is n") for huge in (range(10**12), range(10**30), np.broadcast_to(1.0, 10**12))],
     ],
 )
 def test_a_bad_start(start, message):
