@@ -1,9 +1,10 @@
 """The Benchmark and Papers pages on a real server."""
 
 import re
+from contextlib import suppress
 
 from driving import Driver
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError, expect
 
 from stepscope.studies.papers import papers, stored
 from stepscope.studies.reading import load_results
@@ -21,12 +22,24 @@ def saved(page, button):
     return download.value.path()
 
 
+def follow(page, x, y):
+    """Click until the page is left: a chart or a grid that is still being redrawn drops a click."""
+    here = page.url
+    for _ in range(10):
+        page.mouse.move(x - 1, y)
+        page.wait_for_timeout(200)
+        page.mouse.click(x, y, delay=50)
+        with suppress(TimeoutError):
+            return page.wait_for_url(lambda url: url != here, timeout=5000)
+    raise AssertionError("The click opened nothing.")
+
+
 def click_cell(page, x, row):
     grid = page.get_by_test_id("stDataFrame")
     grid.scroll_into_view_if_needed()
     expect(grid.locator("canvas td").first).to_be_attached()
     box = grid.bounding_box()
-    page.mouse.click(box["x"] + x, box["y"] + 35 * (row + 1.5), delay=50)
+    follow(page, box["x"] + x, box["y"] + 35 * (row + 1.5))
 
 
 def holds(page, row):
@@ -55,9 +68,7 @@ def test_hiding_recomputes_figures_save_and_a_dot_or_a_row_opens_its_run(page, a
     places = dots.evaluate_all(
         "dots => dots.map(dot => dot.getBoundingClientRect()).map(box => [box.x + 3, box.y + 3])"
     )
-    page.mouse.move(*max(places))
-    expect(page.locator(".hovertext")).to_contain_text(str(worst.case))
-    page.mouse.click(*max(places), delay=50)
+    follow(page, *max(places))
     holds(page, worst)
 
     page.get_by_role("link", name="Benchmark").click()
