@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,8 @@ def _silent(solver: str, problem: Problem, **options: Any) -> Callable[[], int]:
 
 def dfsane(n: int) -> Row:
     bowl, (budget, turns) = Bowl(n), _EFFORT[n]
-    settings: Any = {"M": 10, "ftol": 0, "fatol": 0, "maxfev": budget}
+    # With our memory and slack SciPy makes the same steps, so both have the same mix of trials and iterations.
+    settings: Any = {"M": 10, "eta_strategy": lambda k, x, F: 2 / (1 + k) ** 2, "ftol": 0, "fatol": 0, "maxfev": budget}
     ours = _silent("dfsane", bowl.problem("dfsane"), memory=9, tol=0, max_evaluations=budget)
     figures = _per_evaluation(ours, lambda: root(bowl.grad, bowl.x0, method="df-sane", options=settings).nfev, turns)
     return f"dfsane against SciPy's df-sane, time per evaluation, n = {n:,}", *figures
@@ -84,7 +86,7 @@ def sort_orbit(n: int) -> Row:
 
 def recording(solver: str) -> Row:
     run = partial(solve, solver, Bowl(1000).problem(solver), max_iterations=500)
-    kept, silent = best_times(run, partial(run, record=False), turns=9)
+    kept, silent = best_times(run, partial(run, record=False), turns=15)
     measured = f"{kept / silent:.2f} times ({kept * 1e3:.0f} ms against {silent * 1e3:.0f} ms)"
     return f"{solver}, recording against not recording, n = 1,000", "at most 1.5 times", measured, kept <= 1.5 * silent
 
@@ -92,8 +94,7 @@ def recording(solver: str) -> Row:
 def _peak() -> int:
     """The most bytes that this process has held. On Linux, getrusage would include what its parent held."""
     if sys.platform == "linux":
-        with open("/proc/self/status") as status:  # noqa: PTH123
-            return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 

@@ -48,44 +48,44 @@ class TwoSidedSearch:
     def run(self, x: Vector, f: float, F: Vector, sigma: float, level: float) -> Steps[_Found]:
         kept, plus, minus = self._filter, 1.0, 1.0
         while True:
-            tried = []
+            merits, refused = [], []
             for side, t in (self._plus, plus), (self._minus, -minus):
                 z = F * (-t * sigma)  # d itself is never formed, which saves a pass over n numbers
                 z += x
                 residual = self._problem.F(z)
                 merit = float(residual.dot(residual)) / 2
                 yield Trial(side.line, z, merit, t)
-                found = z, merit, residual, t
                 if not merit < math.inf:
                     yield Verdict(side.line, Reason.NOT_FINITE)
                 elif kept is None:
                     yield (test := self._decrease(side, merit, level, t, f))
                     if merit <= test.right:
                         yield side.accept
-                        return found
+                        return z, merit, residual, t
                     yield side.reject
                 elif admission := (yield from kept.consider(side.line, Point(z, merit, residual))):
                     yield Verdict(side.line, Reason.FILTER)
                     yield kept.admit(side.line, admission)
-                    return found
-                tried.append(found)
-            if kept is not None and (taken := (yield from self._after_the_filter(tried, level, f))):
+                    return z, merit, residual, t
+                else:
+                    refused.append((side, (z, merit, residual, t)))
+                merits.append(merit)
+            if refused and (taken := (yield from self._after_the_filter(refused, level, f))):
                 return taken
             # Interpolate as if the merit's slope were -2f on both sides, as it is along a Newton step.
-            before, plus, minus = plus, shorter(plus, f, -2 * f, tried[0][1]), shorter(minus, f, -2 * f, tried[1][1])
+            before, plus, minus = plus, shorter(plus, f, -2 * f, merits[0]), shorter(minus, f, -2 * f, merits[1])
             if negligible(max(plus, minus) * abs(sigma) * math.sqrt(2 * f), x):
                 yield stalled("shorten")
             yield ParameterChange("shorten", "t", before, plus, facts={"minus": minus})
 
-    def _after_the_filter(self, tried: list[_Found], level: float, f: float) -> Steps[_Found | None]:
-        """The two decrease tests, for trials that the filter has both refused."""
-        for side, found in zip((self._plus, self._minus), tried, strict=True):
+    def _after_the_filter(self, refused: list[tuple[_Side, _Found]], level: float, f: float) -> Steps[_Found | None]:
+        """The decrease tests, once the filter has taken neither trial."""
+        for side, found in refused:
             _, merit, _, t = found
-            if merit < math.inf:
-                yield (test := self._decrease(side, merit, level, t, f))
-                yield side.accept if test.passed else side.reject
-                if test.passed:
-                    return found
+            yield (test := self._decrease(side, merit, level, t, f))
+            yield side.accept if test.passed else side.reject
+            if test.passed:
+                return found
         return None
 
     def _decrease(self, side: _Side, merit: float, level: float, t: float, f: float) -> Test:
