@@ -1,6 +1,7 @@
 """Numbers as a reader wants them."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 
 from ..problems.vectors import Vector
@@ -24,11 +25,24 @@ def num(value: float, digits: int = 3) -> str:
     return power if mantissa == "1" else f"{mantissa.replace('-', '−')}×{power}"
 
 
-def apart(a: float, b: float, digits: int = 3) -> tuple[str, str]:
+def apart(a: float, b: float) -> tuple[str, str]:
     """Two numbers, with enough digits to show that they differ."""
+    digits = 3
     while (texts := (num(a, digits), num(b, digits)))[0] == texts[1] and abs(a - b) > 0 and digits < 17:
         digits += 1
     return texts
+
+
+def change(old: float, new: float, up: str = "goes", down: str = "goes") -> str:
+    """Such as "goes from 1 to 2", or "stays at 1"."""
+    before, after = apart(old, new)
+    return f"stays at {after}" if before == after else f"{up if new > old else down} from {before} to {after}"
+
+
+def spans_decades(values: Iterable[float]) -> bool:
+    """Whether the finite values are better read on a logarithmic axis."""
+    finite = [value for value in values if math.isfinite(value)]
+    return bool(finite and 0 <= 100 * min(finite) < max(finite))
 
 
 def coordinates(x: Vector, digits: int = 4) -> str:

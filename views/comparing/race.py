@@ -10,7 +10,7 @@ from ...problems.kinds import Problem, System
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import moments
 from ...studies.comparing.race import Race
-from ..numbers import coordinates, num
+from ..numbers import coordinates, num, spans_decades
 from ..scene import Panel, Scene, Style, styles
 from ..scene.scene import Tone
 from . import wording
@@ -83,15 +83,14 @@ class _RaceStory:
 
     def _value_charts(self, problem: Problem | None) -> None:
         courses, by = self.race.courses, self.race.by
-        f = np.concatenate([course.f for course in courses])
-        f = f[np.isfinite(f)]
+        f = [course.f for course in courses]
         name = "Merit f = ½‖F‖²" if isinstance(problem, System) else "Value of f"
-        charts = [("f", name, [course.f for course in courses], f.size and 0 <= 100 * f.min() < f.max())]
+        charts = [("f", name, f, spans_decades(np.concatenate(f)))]
         if courses[0].kind == "constrained":
             broken = [np.maximum(course.violation, 1e-16) for course in courses]
             charts.append(("violation", "How far the worst constraint is broken", broken, True))
         for id, title, values, log in charts:
-            settings = {"x_label": self.chart.x_label, "x_log": self.chart.x_log, "y_log": bool(log), "whole_x": True}
+            settings = {"x_label": self.chart.x_label, "x_log": self.chart.x_log, "y_log": log, "whole_x": True}
             places = [np.column_stack([c.costs(by), v]) for c, v in zip(courses, values, strict=True)]
             self.charts.append((self.scene.panel(id, title, "below", **settings), places))
 

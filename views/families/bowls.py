@@ -10,7 +10,7 @@ from ...solvers import events as ev
 from ...solvers.textbook.newton import model_step
 from ..pictures.sampling import Samples
 from ..scene import Style, styles
-from ..story import Story
+from ..story import Story, looks
 from ..story.reading import quadratic
 
 MOST_N = 50
@@ -18,7 +18,6 @@ MOST_N = 50
 _RIM = Style("orange", "model", width=2, fill=0.1, z=-3)
 _INSIDE = Style("orange", width=1, z=-3)
 _OLD_SHAPE = Style("muted", "shape before", width=1.6, dash="dash", z=-3)
-_BOTTOM = Style("orange", "model's minimum", shape="plus", size=6, width=2.2, z=3)
 _LEVEL_POINT = Style("orange", "plain Newton point", shape="square", size=4.5, hollow=True, z=3)
 _CURVATURE = Style("orange", size=1.5, ghost=True)
 _NEGATIVE = Style("bad", "negative", shape="triangle", size=4, z=2)
@@ -91,7 +90,7 @@ class BowlStory(Story):
             before = self._shape * (reach / float(np.linalg.norm(self._shape, axis=1).max()))
             panel.region(middle + _CIRCLE @ before, _OLD_SHAPE)
         self._shape = shape
-        self.map.point(bottom, _BOTTOM, "bowl")
+        self.map.point(bottom, looks.BOTTOM, "bowl")
         self.map.focus(bottom, min(reach, 2.5 * norm(step)))
 
     def _draw_curvatures(self, model: ev.Model) -> None:

@@ -8,16 +8,16 @@ from ...problems.vectors import norm
 from ...solvers import events as ev
 from ...solvers.events import Reason
 from ...solvers.parts.line_search import shorter
-from ..numbers import apart, num
+from ..numbers import change, num
 from ..scene import Style, styles
 from ..story import Tried
 from ..story.reading import drawable
 from .bowls import MOST_N, BowlStory, extremes
+from .bracket import Bracket
 
 _DOWNHILL = Style("muted", "straight downhill", width=1.4, z=1)
 _PARABOLA = Style("violet", "fitted parabola", width=1.4, dash="dash")
 _NEXT = Style("violet", width=1.2, dash="dot")
-_BRACKET = Style("teal", "where t may lie", width=0, fill=0.13, z=-3)
 _SERIES = Style("blue", size=2.2, ghost=True)
 _SAFEGUARDS = {
     "no-hessian": "The Hessian is zero or not finite here, so it says nothing about how far to go.",
@@ -37,7 +37,7 @@ _DIRECTIONS = {
 
 
 class DescentStory(BowlStory):
-    _bracket = (0.0, math.inf)
+    _bracket = Bracket()
 
     @property
     def _method(self) -> str:
@@ -45,7 +45,7 @@ class DescentStory(BowlStory):
 
     def draw_model(self, event: ev.Model) -> None:
         if event.kind == "line":
-            self._bracket = (0.0, math.inf)
+            self._bracket = Bracket()
             super().draw_model(event)
             self._draw_prediction()
             self._draw_direction(event)
@@ -103,9 +103,8 @@ class DescentStory(BowlStory):
         if event.accepted:
             self.chart("lengths", "Accepted step length t", log=True).series(self.k, trial.t, _SERIES)
         elif self._method == "bfgs":
-            low, high = self._bracket
-            self._bracket = (trial.t, high) if event.reason == Reason.STILL_STEEP else (low, trial.t)
-            self.slices.panel.box((*self._bracket, -math.inf, math.inf), _BRACKET)
+            self._bracket = self._bracket.without(trial.t, event.reason)
+            self._bracket.shade(self.slices.panel)
         elif event.reason == Reason.TOO_LITTLE_DECREASE:
             slope, t = line.number("slope"), np.linspace(0, trial.t, 25)
             fitted = line.f + slope * t + (trial.f - line.f - slope * trial.t) * (t / trial.t) ** 2
@@ -175,10 +174,9 @@ class DescentStory(BowlStory):
         if event.reason == Reason.TOO_LITTLE_DECREASE and tried.event.f < tried.origin_f:
             text = "f fell, but by too little for a step this long."
         if self._method == "bfgs":
-            low, high = self._bracket
-            if high == math.inf:
+            if self._bracket.high == math.inf:
                 return f"{text} Next, t is four times as large."
-            return f"{text} The search goes on between t = {' and '.join(apart(low, high))}."
+            return f"{text} The search goes on between t = {self._bracket.ends}."
         if event.reason == Reason.NOT_FINITE:
             return f"{text} Next, t is a tenth as large."
         share = following.t / (tried.event.t or 1.0)
@@ -189,14 +187,13 @@ class DescentStory(BowlStory):
         return f"{text} A parabola fitted to what is known has its bottom at t = {t}, so that comes next."
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
-        old, new = apart(event.old, event.new)
         why = {
             "": "The step s changed the gradient by y. sᵀs/sᵀy is one over the curvature along that step",
             "size": "The size of the change is used instead, σ = ‖s‖/‖y‖",
             "double": "The gradient did not change at all, so σ doubles",
             "clip": "The new step size is outside its allowed range, and is held at the end of it",
         }[event.cause]
-        return f"{why}: σ {f'stays at {new}' if old == new else f'goes from {old} to {new}'}."
+        return f"{why}: σ {change(event.old, event.new)}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         return _SAFEGUARDS[event.name].format(**{name: num(event.number(name)) for name in event.facts})

@@ -9,19 +9,15 @@ from ...problems.vectors import Matrix, Vector
 from ...solvers import events as ev
 from ...solvers.events import Reason
 from ...solvers.parts.arithmetic import slack_sequence
-from ..numbers import apart, coordinates, indexed, num
+from ..numbers import apart, change, coordinates, indexed, num
 from ..scene import Style, styles
-from ..story import Story, Tried
+from ..story import Story, Tried, looks
 
 _ZEROS = (
     Style("teal", "F₁ = 0", width=2, levels=(0.0,), z=-4),
     Style("orange", "F₂ = 0", width=2, levels=(0.0,), z=-4),
 )
-_BAR = Style("good", "accept below", width=1.6, dash="dash")
-_NAME = Style("ink", size=0, z=6, pin=True)
-_HERE = styles.CURRENT._replace(label="", size=4)
 _AIM = Style("blue", size=3.5, hollow=True, z=2)
-_SIGMA = Style("blue", size=2, ghost=True)
 _NEGATIVE = Style("orange", "σ < 0", shape="triangle", size=4, z=2)
 _TESTS = {
     "test-minus": "bar, back",
@@ -74,7 +70,7 @@ class EquationsStory(Story):
 
     def draw_model(self, event: ev.Model) -> None:
         sigma, sizes = event.number("sigma"), self.chart("sigmas", "Size of σ", log=True)
-        sizes.series(self.k, abs(sigma), _SIGMA)
+        sizes.series(self.k, abs(sigma), looks.HISTORY)
         if sigma < 0:
             sizes.point(self.k, -sigma, _NEGATIVE, "end")
         if self._bar != "R":
@@ -97,11 +93,11 @@ class EquationsStory(Story):
             self.map.focus(x, reach * abs(model.number("sigma")) * math.sqrt(2 * model.f))
         level, t = model.number("level"), np.linspace(-1.25 * reach, 1.25 * reach, 9)
         self.slices.begin(x, d, (t[0], t[-1]), [model.f], [level], "at x + td, against t")
-        self.slices.curve(t, level - self.option("sufficient_decrease") * t**2 * model.f, _BAR)
+        self.slices.curve(t, level - self.option("sufficient_decrease") * t**2 * model.f, looks.BAR)
         panel = self.slices.panel
         if panel.views and level > panel.views[-1][1][3]:
-            panel.level(level, _BAR._replace(pin=True, label=""), "slice", f"bar at {num(level)}")
-        panel.point(0, model.f, _HERE, "slice", "x")
+            panel.level(level, looks.BAR._replace(pin=True, label=""), "slice", f"bar at {num(level)}")
+        panel.point(0, model.f, looks.HERE, "slice", "x")
 
     def place(self, tried: Tried) -> float:
         return tried.event.t or 0.0
@@ -109,9 +105,9 @@ class EquationsStory(Story):
     def draw_slice(self, tried: Tried) -> None:
         trial, panel = tried.event, self.slices.panel
         self.slices.tell_apart(trial.f, self.model.number("level") if self.model else math.nan)
-        panel.point(self.place(tried), trial.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
-        panel.point(self.place(tried), trial.f, _NAME, "slice", _side(trial))
-        self.map.point(trial.x, _NAME, "aim", _side(trial))
+        self.mark_in_slice(tried)
+        panel.point(self.place(tried), trial.f, looks.NAME, "slice", _side(trial))
+        self.map.point(trial.x, looks.NAME, "aim", _side(trial))
 
     def draw_test(self, event: ev.Test) -> None:
         super().draw_test(event)
@@ -124,10 +120,7 @@ class EquationsStory(Story):
         super().draw_verdict(event)
         if event.accepted:
             lines = list(_TESTS)[: 4 if self._filtered else 2]
-            chart = self.chart("deciders", "Which test took the step")
-            chart.y_names = [_TESTS[line] for line in lines]
-            if not chart.layers:
-                chart.line([(self.k, -0.4), (self.k, len(lines) - 0.6)], Style(width=0))  # only to fit the view
+            chart = self.choice_chart("deciders", "Which test took the step", [_TESTS[line] for line in lines])
             style = styles.FILTERED if event.reason == Reason.FILTER else styles.ACCEPTED
             chart.point(self.k, lines.index(event.line), style._replace(label="", size=3.5, pin=False), "end")
 
@@ -202,13 +195,13 @@ class EquationsStory(Story):
         if event.name == "t":
             forward, back = num(event.new), num(event.number("minus"))
             return f"Both trials move closer to x: the step length t is now {forward} forward and {back} back."
-        old, new = apart(event.old, event.new)
+        _, new = apart(event.old, event.new)
         if event.cause == "fallback":
             return f"σ falls back on 1/‖F‖, but no less than 1 and no more than 10⁵: σ = {new}."
         if event.cause == "clip":
             return f"sᵀs/sᵀy = {num(event.number('estimate'))} is outside the allowed sizes, so σ is held at {new}."
-        change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
-        text = f"The step s changed F by y. The quotient sᵀs/sᵀy stands in for the inverse Jacobian: σ {change}."
+        moves = change(event.old, event.new)
+        text = f"The step s changed F by y. The quotient sᵀs/sᵀy stands in for the inverse Jacobian: σ {moves}."
         return text + " It is negative, so the next d points along +F." * (event.new < 0)
 
     def say_safeguard(self, event: ev.Safeguard) -> str:

@@ -11,8 +11,7 @@ from ...solvers.events import Reason
 from ..numbers import apart, num
 from ..pictures.tiles import square
 from ..scene import Style, styles
-from ..story import Story, Tried
-from ..story.drawing import VERDICT_STYLES
+from ..story import Story, Tried, looks
 
 _SIMPLEX = Style("orange", "simplex", width=2, fill=0.14, z=-1)
 _PAST = Style("orange", width=0.8, alpha=0.4, z=-3)
@@ -20,7 +19,6 @@ _PROPOSED = Style("blue", "if kept", width=1.4, dash="dash", fill=0.06, z=-1)
 _CORNER = Style("orange", size=3.5, z=2)
 _CENTRE = Style("ink", shape="plus", size=5, z=3)
 _PLACE = Style("blue", size=2.5, hollow=True, alpha=0.7)
-_NAME = Style("ink", size=0, z=6, pin=True)
 _LEVEL = Style("muted", width=1.1, dash="dash", pin=True)
 _TO_BEAT = Style("good", "to beat", width=2, pin=True, z=1)
 _MOVE = Style("blue", size=3.2)
@@ -108,7 +106,7 @@ class SimplexStory(Story):
     def _label(self, x: Vector, name: str) -> None:
         """Where there is a close-up the names go there alone, since on the map they would hide a small simplex."""
         place = self.map.xy(x)
-        (self.map.closeup or self.map.panel).point(place[0], place[1], _NAME, "iteration", name)
+        (self.map.closeup or self.map.panel).point(place[0], place[1], looks.NAME, "iteration", name)
 
     def draw_model(self, event: ev.Model) -> None:
         self._show(event)
@@ -163,8 +161,8 @@ class SimplexStory(Story):
             self.map.arrow(corners[-1], event.x, styles.STEP, "trial")
         self.map.point(event.x, styles.TRIAL, f"open {tried.number}")
         self._label(event.x, name)
-        self.slices.panel.point(self.place(tried), event.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
-        self.slices.panel.point(self.place(tried), event.f, _NAME, "slice", name)
+        self.mark_in_slice(tried)
+        self.slices.panel.point(self.place(tried), event.f, looks.NAME, "slice", name)
 
     def place(self, tried: Tried) -> float:
         return tried.event.t or 0.0
@@ -177,7 +175,7 @@ class SimplexStory(Story):
         tried, tone = self.tried(event), self.tone(event)
         if tried is None:
             return
-        trial, style = tried.event, VERDICT_STYLES[tone]
+        trial, style = tried.event, looks.VERDICTS[tone]
         self.scene.end(f"open {tried.number}")
         self.map.point(trial.x, style, "iteration")
         self.slices.panel.point(self.place(tried), trial.f, style._replace(label=""), "slice")
@@ -189,10 +187,7 @@ class SimplexStory(Story):
                 self._outline(np.vstack([corners[:-1], trial.x]), _PROPOSED, "trial")
 
     def _note_move(self, line: str) -> None:
-        chart = self.chart("moves", "The move made")
-        chart.y_names = _MOVE_NAMES
-        if not chart.layers:
-            chart.line([(self.k, -0.4), (self.k, len(_MOVES) - 0.6)], Style(width=0))  # only to fit the view
+        chart = self.choice_chart("moves", "The move made", _MOVE_NAMES)
         chart.point(self.k, _MOVES.index(line), _MOVE, "end")
 
     def say_iteration(self, event: ev.Iteration) -> str:

@@ -10,6 +10,7 @@ from ...problems.about import Window
 from ...problems.vectors import Matrix, Vector
 from ...solvers.recording import Recording
 from ..scene import Panel, Scene, Style
+from ..scene.panel import FOREVER
 from . import tiles
 from .plane import Plane, iterates
 from .sampling import Function, Sampler
@@ -79,14 +80,12 @@ class Map:
     def circle(self, centre: Vector, radius: float, style: Style, until: str = "step") -> None:
         self.panel.add("circle", style, (*self.xy(centre), radius), until)
 
-    def model(
-        self, function: Function, centre: Vector, radius: float, style: Style, until: str = "step", side: int = 3
-    ) -> None:
-        """Contours of a model within `radius` of `centre`, from side² values. `function` takes rows of steps."""
+    def model(self, function: Function, centre: Vector, radius: float, style: Style, until: str = "step") -> None:
+        """Contours of a quadratic model within `radius` of `centre`. `function` takes rows of steps."""
         if centre.size and 0 < radius < 1e150:
-            values = function(tiles.lattice(tiles.square(0, 0, radius), side) @ self.plane.basis)
+            values = function(tiles.lattice(tiles.square(0, 0, radius), 3) @ self.plane.basis)
             x, y = self.xy(centre)
-            self.panel.grid(tiles.square(x, y, radius), values.reshape(side, side), style, until, clip=radius)
+            self.panel.grid(tiles.square(x, y, radius), values.reshape(3, 3), style, until, clip=radius)
 
     def terrain(
         self,
@@ -103,7 +102,7 @@ class Map:
         It is sampled when the scene is complete, and remembered under `name`, which must be unique to the function.
         Terrains divide the samples among themselves by their `share`.
         """
-        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [2**31 - 1], share, creased)
+        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [FOREVER], share, creased)
         self.scene.clock.waiting.setdefault(until, []).append((terrain.end, 0))
         self._terrains.append(terrain)
 
@@ -215,9 +214,7 @@ class CurveMap(Map):
     def circle(self, centre: Vector, radius: float, style: Style, until: str = "step") -> None:
         self.panel.box((centre[0] - radius, centre[0] + radius, -math.inf, math.inf), style, until)
 
-    def model(
-        self, function: Function, centre: Vector, radius: float, style: Style, until: str = "step", side: int = 3
-    ) -> None:
+    def model(self, function: Function, centre: Vector, radius: float, style: Style, until: str = "step") -> None:
         steps = np.linspace(-radius, radius, 61)
         self.panel.line(np.column_stack([centre[0] + steps, function(steps[:, None])]), style, until)
 

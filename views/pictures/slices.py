@@ -82,8 +82,8 @@ class Slices:
             highest = upper if upper - bottom < 15 * (lower - bottom) else lower + (lower - bottom) / 2
             self.panel.view(left, right, *padded(np.array([bottom, highest]), margin=0.12))
 
-    def curve(self, t: Vector, values: Vector, style: Style, text: str = "") -> None:
-        self.panel.line(np.column_stack([t, values]), style, "slice", text)
+    def curve(self, t: Vector, values: Vector, style: Style) -> None:
+        self.panel.line(np.column_stack([t, values]), style, "slice")
 
     def straight(
         self, t: float, value: float, slope: float, style: Style, until: str = "slice", share: float = 0

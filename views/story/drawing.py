@@ -5,13 +5,14 @@ trial or iterate, "model" and "region" at the next of their kind or the next ite
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...problems.vectors import norm
 from ...solvers import events as ev
 from ...solvers.recording import Recording
-from ..numbers import num
+from ..numbers import num, spans_decades
 from ..pictures.components import heat_maps
 from ..pictures.filter import FilterPicture
 from ..pictures.map import CurveMap, Map
@@ -19,20 +20,12 @@ from ..pictures.plane import PlaneChoice, plane_of
 from ..pictures.sampling import Sampler
 from ..pictures.slices import Slices
 from ..scene import Panel, Scene, Style, styles
+from . import looks
 from .reading import Reading, Tried, distance, drawable, quadratic
 
-VERDICT_STYLES = {
-    "accepted": styles.ACCEPTED,
-    "rejected": styles.REJECTED,
-    "filter": styles.FILTERED,
-    "inner": styles.INNER,
-}
-_SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in VERDICT_STYLES.items()}
-_QUIET = {tone: style._replace(label="") for tone, style in VERDICT_STYLES.items()}
-_TRIAL, _HERE = styles.TRIAL._replace(label=""), styles.CURRENT._replace(label="", size=4)
-_RADIUS = Style("blue", size=2, ghost=True)
+_SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in looks.VERDICTS.items()}
+_QUIET = {tone: style._replace(label="") for tone, style in looks.VERDICTS.items()}
 _EDGE = Style("blue", width=1.4, dash="dash")
-_ENOUGH = Style("good", "accept below", width=1.6, dash="dash")
 _TANGENT = Style("muted", "slope at 0", width=1.1, dash="dot")
 _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
@@ -54,8 +47,7 @@ class Drawing(Reading):
         self.slices = Slices(scene, self.sampler, sum(type(event) is ev.Trial for event in run.events), run.n != 2)
         self._charts: list[Panel] = []
         self._expiring: list[str] = []
-        values = np.array([event.f for event in run.events if type(event) is ev.Iteration and math.isfinite(event.f)])
-        log = bool(values.size and values.min() >= 0 and values.max() > 100 * values.min())
+        log = spans_decades(event.f for event in run.events if type(event) is ev.Iteration)
         referenced = any(type(event) is ev.Reference for event in run.events)
         self.values = self.chart("values", self.value_name + " and the reference" * referenced, log, _PAGE * referenced)
         self.radii = self.chart("radii", "Radius Δ", log=True, page=_PAGE)
@@ -70,6 +62,14 @@ class Drawing(Reading):
         if id not in self.scene.panels:
             self._charts.append(self.scene.panel(id, title, x_label="iteration", y_log=log, whole_x=True, page=page))
         return self.scene.panels[id]
+
+    def choice_chart(self, id: str, title: str, names: Sequence[str]) -> Panel:
+        """A chart with one row for each name."""
+        chart = self.chart(id, title)
+        if not chart.layers:
+            chart.y_names = names
+            chart.line([(self.k, -0.4), (self.k, len(names) - 0.6)], looks.UNSEEN)
+        return chart
 
     def draw_background(self) -> None:
         self.map.terrain("f", self.sampler.f, styles.TERRAIN)
@@ -97,12 +97,12 @@ class Drawing(Reading):
         self.map.series(event.x, self.path_style)
         self.map.point(event.x, styles.CURRENT, "iteration")
         self.values.series(self.k, event.f, styles.VALUE._replace(label=self.value_name))
-        self.values.point(self.k, event.f, _HERE._replace(pin=True), "iteration")
+        self.values.point(self.k, event.f, looks.PINNED_HERE, "iteration")
         if not math.isnan(event.g_norm):
             if not self.norms.layers and self.option("tol") > 0:
                 self.norms.level(self.option("tol"), styles.THRESHOLD._replace(pin=True), "end", "tol")
             self.norms.series(self.k, event.g_norm, styles.VALUE._replace(label=""))
-            self.norms.point(self.k, event.g_norm, _HERE._replace(pin=True), "iteration")
+            self.norms.point(self.k, event.g_norm, looks.PINNED_HERE, "iteration")
         if self.previous and not (self.trials and self.trials[-1].event.x is event.x):
             self.map.focus(event.x, distance(event.x, self.previous.x))
 
@@ -140,14 +140,13 @@ class Drawing(Reading):
             self.map.model(lambda steps: shift + quadratic(model, steps), model.centre, reach, styles.MODEL, "contours")
 
     def draw_region(self, event: ev.Region) -> None:
-        last = self.last_region
-        if last and last.radius != event.radius and not distance(last.centre, event.centre) > 0:
+        if last := self.resized(event):
             self.map.circle(last.centre, last.radius, styles.OLD_REGION, "region")
             self.draw_model_contours()
         self.map.circle(event.centre, event.radius, styles.REGION, "region")
         self.map.focus(event.centre, self.reach())
-        self.radii.series(self.k, event.radius, _RADIUS)
-        self.radii.point(self.k, event.radius, _HERE._replace(colour="blue"), "region")
+        self.radii.series(self.k, event.radius, looks.HISTORY)
+        self.radii.point(self.k, event.radius, looks.HERE._replace(colour="blue"), "region")
 
     def draw_trial(self, event: ev.Trial) -> None:
         tried = self.trials[-1]
@@ -161,7 +160,7 @@ class Drawing(Reading):
         self.map.focus(
             tried.origin, min(max(self.region.radius, tried.length), 3 * tried.length) if self.region else tried.length
         )
-        self.values.point(self.k + 1, event.f, _TRIAL, f"open {tried.number}")
+        self.values.point(self.k + 1, event.f, looks.TRIAL, f"open {tried.number}")
         self.draw_slice(tried)
 
     def draw_slice(self, tried: Tried) -> None:
@@ -172,7 +171,11 @@ class Drawing(Reading):
                 self._slice_line(model, event.t, event.f)
         else:
             self._slice_step(tried)
-        self.slices.panel.point(self.place(tried), event.f, _TRIAL, f"open {tried.number}")
+        self.mark_in_slice(tried)
+
+    def mark_in_slice(self, tried: Tried) -> None:
+        """The trial, until its verdict."""
+        self.slices.panel.point(self.place(tried), tried.event.f, looks.TRIAL, f"open {tried.number}")
 
     def place(self, tried: Tried) -> float:
         """Where a trial stands in the slice."""
@@ -203,7 +206,7 @@ class Drawing(Reading):
             slices.panel.upright(radius, _EDGE, "slice", "Δ")
         if self.reference:
             slices.panel.level(self.reference.value, styles.REFERENCE._replace(label=""), "slice", "R")
-        slices.panel.point(0, tried.origin_f, _HERE, "slice")
+        slices.panel.point(0, tried.origin_f, looks.HERE, "slice")
 
     def _draw_line(self, model: ev.Model) -> None:
         trial, d = self.ahead(ev.Trial), model.array("direction")
@@ -226,10 +229,10 @@ class Drawing(Reading):
         )
         slices.straight(0, model.f, slope, _TANGENT)
         if "c1" in model.facts:
-            slices.straight(0, level, model.number("c1") * slope, _ENOUGH)
+            slices.straight(0, level, model.number("c1") * slope, looks.BAR)
             if slices.panel.views and level > slices.panel.views[-1][1][3]:
-                slices.panel.level(level, _ENOUGH._replace(pin=True, label=""), "slice", num(level))
-        slices.panel.point(0, model.f, _HERE, "slice")
+                slices.panel.level(level, looks.BAR._replace(pin=True, label=""), "slice", num(level))
+        slices.panel.point(0, model.f, looks.HERE, "slice")
 
     def draw_test(self, event: ev.Test) -> None:
         tried = self.tried(event)
@@ -249,7 +252,7 @@ class Drawing(Reading):
             self._draw_thresholds(event.right)
         r = min(max(event.left, -1e9), 1e9)
         self.gauge.point(r, 0.2, _NEEDLE, "trial")
-        self.ratios.line([(self.k, min(max(r, -0.5), 2.0))], Style(width=0), "step")  # only to fit the view
+        self.ratios.line([(self.k, min(max(r, -0.5), 2.0))], looks.UNSEEN)
 
     def ratio_zones(self, accept: float) -> list[tuple[float, float, Style, str]]:
         """The ranges of the ratio, each with its look and its name."""
@@ -274,7 +277,7 @@ class Drawing(Reading):
             self.ratios.box((-math.inf, math.inf, low, high), style._replace(fill=style.fill / 2, z=-3), "end", name)
         self.gauge.x_label = "r"
         self.gauge.view(-0.25, 1.25, 0, 1)
-        self.ratios.line([(self.k, -0.5), (self.k, 1.5)], Style(width=0), "step")
+        self.ratios.line([(self.k, -0.5), (self.k, 1.5)], looks.UNSEEN)
         self.scene.clock.step = now
 
     def draw_verdict(self, event: ev.Verdict) -> None:
@@ -285,7 +288,7 @@ class Drawing(Reading):
         self.scene.end(f"open {tried.number}", scope)
         self.expire(scope)
         kept_inside = event.reason == ev.Reason.NOT_KEPT
-        self.map.point(trial.x, VERDICT_STYLES["inner" if kept_inside else tone], scope)
+        self.map.point(trial.x, looks.VERDICTS["inner" if kept_inside else tone], scope)
         if event.rejected and not kept_inside:
             self.map.point(trial.x, styles.PAST_REJECTED, "end")
         elif tone == "inner":

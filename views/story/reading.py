@@ -97,6 +97,11 @@ class Reading:
         """The trial that the event is about."""
         return self.trials[event.trial] if event.trial is not None and -len(self.trials) <= event.trial < 0 else None
 
+    def resized(self, event: Region) -> Region | None:
+        """The region before, if this one differs from it in its radius alone."""
+        last = self.last_region
+        return last if last and last.radius != event.radius and not distance(last.centre, event.centre) > 0 else None
+
     def ahead(self, kind: type[_Event], within: int = 60) -> _Event | None:
         """The next event of this kind in the current iteration."""
         for event in self.run.events[self.step + 1 : self.step + within]:

@@ -5,9 +5,9 @@ import math
 from ...problems.errors import counted
 from ...solvers import events as ev
 from ...solvers.events import Reason
-from ..numbers import apart, coordinates, num
+from ..numbers import apart, change, coordinates, num
 from .drawing import Drawing
-from .reading import Tried, distance
+from .reading import Tried
 
 _RULES = {
     "max": "the largest of the last {n} values of {f}",
@@ -19,6 +19,10 @@ _RELATION_WORDS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"
 
 class Wording(Drawing):
     """A `say_` method returns the sentence. The player itself heads a verdict with "Accepted" or "Rejected"."""
+
+    @property
+    def _vector_name(self) -> str:
+        return "residual" if self.run.kind == "system" else "gradient"
 
     def say_start(self, event: ev.Start) -> str:
         return f"The run starts at x = {coordinates(event.x)}. Step forward to see each decision."
@@ -60,8 +64,7 @@ class Wording(Drawing):
         return "The model m is a quadratic that has the value and the slope of f here. Its contours are orange."
 
     def say_region(self, event: ev.Region) -> str:
-        last = self.last_region
-        if last and last.radius != event.radius and not distance(last.centre, event.centre) > 0:
+        if last := self.resized(event):
             old, new = apart(last.radius, event.radius)
             if event.radius < last.radius:
                 return f"The model was trusted too far, so the radius shrinks from {old} to {new}."
@@ -122,7 +125,7 @@ class Wording(Drawing):
         return f"The model predicted a fall of {num(predicted)}, and {happened}. {ratio}"
 
     def _say_filter(self, event: ev.Test) -> str:
-        what = "residual" if self.run.kind == "system" else "gradient"
+        what = self._vector_name
         if "entry" not in event.facts:
             return f"The filter is a list of past {what}s. It is empty, so nothing blocks this one."
         entry, j = event.facts["entry"], int(event.number("component")) + 1
@@ -141,7 +144,7 @@ class Wording(Drawing):
         test = tried.tests[-1] if tried and tried.tests else None
         ratio = next((each for each in tried.tests if each.name == "ratio"), None) if tried else None
         r, needed = apart(ratio.left, ratio.right) if ratio else ("", "")
-        what = "residual" if self.run.kind == "system" else "gradient"
+        what = self._vector_name
         undefined = f if tried and not math.isfinite(tried.event.f) else "The slope"
         text = {
             Reason.GOOD_RATIO: f"The ratio r = {r} is at least {needed}, so the step stands." if ratio else "",
@@ -169,7 +172,7 @@ class Wording(Drawing):
         return text
 
     def say_filter_change(self, event: ev.FilterChange) -> str:
-        what = "residual" if self.run.kind == "system" else "gradient"
+        what = self._vector_name
         text = f"Its {what} joins the filter as entry #{event.entry}."
         if event.removed:
             leave = "which leaves" if len(event.removed) == 1 else "which leave"
@@ -177,23 +180,17 @@ class Wording(Drawing):
         return text + (f" The filter now holds {event.facts['size']}." if "size" in event.facts else "")
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
-        old, new = apart(event.old, event.new)
-        name = event.name.replace("_", " ")
-        change = (
-            f"stays at {new}"
-            if old == new
-            else f"{'grows' if event.new > event.old else 'shrinks'} from {old} to {new}"
-        )
+        name, moves = event.name.replace("_", " "), change(event.old, event.new, "grows", "shrinks")
         if event.cause in ("poor-ratio", "good-ratio") and "ratio" in event.facts:
             poor = event.cause == "poor-ratio"
             r, bound = apart(event.number("ratio"), self.option("poor_ratio" if poor else "good_ratio"))
             against = "" if bound == "undefined" else f" is {'below' if poor else 'above'} {bound}"
             return (
-                f"The ratio r = {r}{against}, so the {name} {change}."
+                f"The ratio r = {r}{against}, so the {name} {moves}."
                 if against
-                else f"With r = {r}, the {name} {change}."
+                else f"With r = {r}, the {name} {moves}."
             )
-        return f"The {name} {change}."
+        return f"The {name} {moves}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         return (

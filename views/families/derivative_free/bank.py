@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from ....problems.vectors import Vector
 from ....solvers.events import Iteration, Trial
 from ....solvers.recording import Recording
+from ...numbers import spans_decades
 from ...pictures.map import Map
 from ...scene import Scene, Style, styles
 
@@ -21,8 +20,7 @@ class BankPicture:
     """Points go by their number in the bank. Those from before a recorded window are not known, and not drawn."""
 
     def __init__(self, scene: Scene, run: Recording, on: Map) -> None:
-        values = np.array([e.f for e in run.events if isinstance(e, Iteration | Trial) and math.isfinite(e.f)])
-        log = bool(values.size and values.min() >= 0 and values.max() > 100 * values.min())
+        log = spans_decades(e.f for e in run.events if isinstance(e, Iteration | Trial))
         page = max(_PAGE, 10 * run.n)
         self.chart = scene.panel("bank", "The bank's values", x_label="evaluation", y_log=log, page=page)
         self.chart.note("higher ones sit on the top edge", "end")

@@ -11,8 +11,7 @@ from ....solvers.recording import Recording
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
 from ...scene.scene import Tone
-from ...story import Story
-from ...story.drawing import VERDICT_STYLES
+from ...story import Story, looks
 from ...story.reading import Tried, distance
 from .bank import DIRECTION_POINT, EXTRA_POINT, BankPicture
 from .beside import BesideCloseup, BesideSection
@@ -30,7 +29,6 @@ _SAMPLE = Style("teal", "new point", size=7, width=2.2, hollow=True, z=4, pin=Tr
 _LOWEST = Style("violet", "best point", shape="diamond", size=7, width=2, hollow=True, z=5, pin=True)
 _JUMP = Style("violet", width=2.2, z=2)
 _PROMISED = Style("orange", size=4.5, width=2, hollow=True, z=3, pin=True)
-_DOT = styles.CURRENT._replace(label="", size=4, pin=True)
 _NOT_LINEAR = Style("teal", "not fully linear", shape="triangle", size=3.5, hollow=True, z=1)
 
 
@@ -145,7 +143,7 @@ class OrbitDrawing(Story):
         self.slices.panel.box(
             (-model.radius, model.radius, -math.inf, math.inf), styles.REGION._replace(label="", width=1), "slice"
         )
-        self.slices.panel.point(0, model.f, _DOT, "slice")
+        self.slices.panel.point(0, model.f, looks.PINNED_HERE, "slice")
 
     def place(self, tried: Tried) -> float:
         return float(tried.event.x[0] - tried.origin[0]) if self.n == 1 else tried.length
@@ -159,7 +157,7 @@ class OrbitDrawing(Story):
             self._slice(self.rbf, (tried.event.x - tried.origin) / tried.length, (-0.1 * end, end), "")
         panel, at = self.slices.panel, self.place(tried)
         panel.point(at, self.rbf.f - tried.event.number("predicted"), _PROMISED._replace(label="predicted"), "slice")
-        panel.point(at, tried.event.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
+        self.mark_in_slice(tried)
 
     def draw_trial(self, event: ev.Trial) -> None:
         tried, number = self.trials[-1], int(event.number("number", 0))
@@ -186,7 +184,7 @@ class OrbitDrawing(Story):
             if not self.norms.layers and event.right > 0:
                 self.norms.level(event.right, styles.THRESHOLD._replace(pin=True), "end", "tol/2")
             self.norms.series(self.k, event.left, styles.VALUE._replace(label=""))
-            self.norms.point(self.k, event.left, _DOT, "region")
+            self.norms.point(self.k, event.left, looks.PINNED_HERE, "region")
         elif event.name == "lower point" and (tried := self.tried(event)):
             self.map.point(tried.event.x, _LOWEST, "iteration")
             self.bank.chart.point(
@@ -213,7 +211,7 @@ class OrbitDrawing(Story):
         if event.reason != ev.Reason.BETTER:
             super().draw_verdict(event)
             if tried and self._section:
-                self._section.trial(tried.event.x, VERDICT_STYLES[self.tone(event)])
+                self._section.trial(tried.event.x, looks.VERDICTS[self.tone(event)])
         elif tried and (old := self.bank.points.get(int(event.number("from", -1)))):
             self.scene.end("trial")
             self.map.arrow(old[0], tried.event.x, _JUMP, "iteration")

@@ -6,8 +6,9 @@ import numpy as np
 
 from ....problems.vectors import norm
 from ....solvers import events as ev
-from ...numbers import apart, num
+from ...numbers import change, num
 from ...scene import Panel, Style, styles
+from ...story import looks
 from ...story.reading import distance
 from .searching import SearchStory
 from .sketch import DOWNHILL
@@ -68,7 +69,7 @@ class FrscgStory(SearchStory):
         super().draw_test(event)
         if event.name == "overlap":
             self._overlap = event.left
-            self._overlaps().point(self.k, max(event.left, 1e-8), styles.TRIAL._replace(label=""))
+            self._overlaps().point(self.k, max(event.left, 1e-8), looks.TRIAL)
             self._draw_overlap(event.right)
         elif event.name == "downhill" and self._mixed:
             self._draw_sum(self._mixed)
@@ -121,9 +122,8 @@ class FrscgStory(SearchStory):
         return super().say_test(event)
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
-        old, new = apart(event.old, event.new)
-        change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
-        return f"The move s changed the gradient by y. The scale θ = sᵀs/sᵀy, one over the curvature along s, {change}."
+        moves = change(event.old, event.new)
+        return f"The move s changed the gradient by y. The scale θ = sᵀs/sᵀy, one over the curvature along s, {moves}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         if event.name == "scale-kept":

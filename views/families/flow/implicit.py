@@ -8,15 +8,14 @@ from ....problems.kinds import Objective
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ....solvers.recording import Recording
-from ...numbers import apart, num
+from ...numbers import change, num
 from ...pictures.plane import PlaneChoice
 from ...pictures.sampling import Samples
 from ...scene import Style, styles
-from ...story import Tried
+from ...story import Tried, looks
 from ...story.reading import drawable, quadratic
 from .arc import ArcShape
 from .memory import MemoryStory
-from .sketch import BOTTOM
 from .stream import follow
 
 _FLOW = Style("teal", "gradient flow", width=4, alpha=0.35, z=-4)
@@ -26,7 +25,6 @@ _ARC = Style("violet", "steps d(h)", width=2.2, z=1)
 _TICK = Style("violet", size=2.8, z=2)
 _TIME = Style("violet", size=2, ghost=True)
 _NOW = Style("violet", size=4, z=3, pin=True)
-_BAR = Style("good", "accept below", width=1.6, dash="dash")
 _SECONDS = 0.3
 """What the gradients for the flow from the start may cost, and those for all the flows from later points."""
 
@@ -120,7 +118,7 @@ class ImplicitStory(MemoryStory):
             self.sketch.line(arc.points(h), _ARC)
             self.sketch.downhill(arc.gradient, 0.9 * reach)
             if arc.has_minimum:
-                self.sketch.point(arc.step(math.inf), BOTTOM)
+                self.sketch.point(arc.step(math.inf), looks.BOTTOM)
 
     def draw_bowl(self, model: ev.Model, arc: ArcShape, reach: float) -> None:
         shift = model.f if self.n == 1 else 0.0
@@ -167,7 +165,9 @@ class ImplicitStory(MemoryStory):
     def draw_test(self, event: ev.Test) -> None:
         super().draw_test(event)
         if event.line == "decrease":
-            self.slices.straight(0, self.origin_f, (event.right - self.origin_f) / (self.trials[-1].length or 1), _BAR)
+            self.slices.straight(
+                0, self.origin_f, (event.right - self.origin_f) / (self.trials[-1].length or 1), looks.BAR
+            )
 
     def row(self, event: ev.Iteration) -> dict[str, str]:
         model = self.ahead(ev.Model, 2)
@@ -197,7 +197,4 @@ class ImplicitStory(MemoryStory):
         return f"{text} goes {f'{share:.0%}' if share >= 0.01 else 'under 1%'} as far as the model's minimum"
 
     def time_words(self, event: ev.ParameterChange) -> str:
-        old, new = apart(event.old, event.new)
-        if old == new:
-            return f"h stays at {new}"
-        return f"h {'grows' if event.new > event.old else 'shrinks'} from {old} to {new}"
+        return "h " + change(event.old, event.new, "grows", "shrinks")

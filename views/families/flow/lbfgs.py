@@ -7,13 +7,10 @@ import numpy as np
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ...numbers import num
-from ...scene import Style, styles
-from ...story import Tried
+from ...scene import styles
+from ...story import Tried, looks
 from ...story.reading import quadratic
 from .memory import MemoryStory
-from .sketch import BOTTOM
-
-_LENGTH = Style("blue", size=2, ghost=True)
 
 
 def bfgs_model(model: ev.Model, moves: list[tuple[ev.Model, ev.Model]]) -> ev.Model | None:
@@ -54,7 +51,7 @@ class LbfgsStory(MemoryStory):
         if bowl := bfgs_model(event, self.moves):
             self.sketch.model(lambda steps: quadratic(bowl, steps) + (event.f if self.n == 1 else 0.0), 1.5 * reach)
         self.sketch.downhill(g, 0.7 * reach)
-        self.sketch.point(self.aim, BOTTOM)
+        self.sketch.point(self.aim, looks.BOTTOM)
 
     def _draw_prediction(self) -> None:
         """Along d the model is a parabola with its lowest point at t = 1."""
@@ -72,7 +69,7 @@ class LbfgsStory(MemoryStory):
         super().draw_verdict(event)
         if event.accepted:
             self.chart("lengths", "Accepted step length t", log=True).series(
-                self.k, self.trials[-1].event.t or 1, _LENGTH
+                self.k, self.trials[-1].event.t or 1, looks.HISTORY
             )
 
     def say_model(self, event: ev.Model) -> str:

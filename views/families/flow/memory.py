@@ -6,6 +6,7 @@ from ....solvers.recording import Recording
 from ...numbers import num
 from ...pictures.plane import PlaneChoice
 from ...scene import Panel, Style
+from ...story import looks
 from ...story.reading import distance
 from .searching import SearchStory
 
@@ -39,7 +40,7 @@ class MemoryStory(SearchStory):
     def _count_chart(self) -> Panel:
         chart = self.chart("pairs", "Moves stored in B", page=60)
         if not chart.layers:
-            chart.line([(self.k, 0), (self.k, self.option("pairs"))], Style(width=0))
+            chart.line([(self.k, 0), (self.k, self.option("pairs"))], looks.UNSEEN)
         return chart
 
     def draw_memory(self, model: ev.Model, at: float) -> None:

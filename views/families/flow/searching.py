@@ -5,16 +5,13 @@ import math
 import numpy as np
 
 from ....solvers import events as ev
-from ....solvers.events import Reason
 from ....solvers.recording import Recording
-from ...numbers import apart, num
+from ...numbers import num
 from ...pictures.plane import PlaneChoice
-from ...scene import Style, styles
-from ...story import Story
-from ...story.drawing import VERDICT_STYLES
+from ...scene import styles
+from ...story import Story, looks
+from ..bracket import Bracket
 from .sketch import Sketch
-
-_BRACKET = Style("teal", "where t may lie", width=0, fill=0.13, z=-3)
 
 
 class SearchStory(Story):
@@ -23,11 +20,11 @@ class SearchStory(Story):
         self.sketch = Sketch(self.map)
         self.aim = np.empty(0)
         """The step at t = 1, in the sketch's coordinates."""
-        self._low, self._high = 0.0, math.inf
+        self._bracket = Bracket()
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
-        self._low, self._high = 0.0, math.inf
+        self._bracket = Bracket()
         if not self.sketch.apart:
             self.sketch.end()
 
@@ -42,10 +39,10 @@ class SearchStory(Story):
         super().draw_verdict(event)
         t = self.trials[-1].event.t
         if self.sketch.apart:
-            self.sketch.point((t or 1.0) * self.aim, VERDICT_STYLES[self.tone(event)]._replace(pin=False))
+            self.sketch.point((t or 1.0) * self.aim, looks.VERDICTS[self.tone(event)]._replace(pin=False))
         if t is not None and event.rejected:
-            self._low, self._high = (t, self._high) if event.reason == Reason.STILL_STEEP else (self._low, t)
-            self.slices.panel.box((self._low, self._high, -math.inf, math.inf), _BRACKET)
+            self._bracket = self._bracket.without(t, event.reason)
+            self._bracket.shade(self.slices.panel)
 
     def say_test(self, event: ev.Test) -> str:
         if event.name == "enough decrease":
@@ -69,6 +66,6 @@ class SearchStory(Story):
         text = super().say_verdict(event)
         if event.accepted or self.trials[-1].event.t is None or not self.ahead(ev.Trial, 2):
             return text
-        if self._high == math.inf:
+        if self._bracket.high == math.inf:
             return f"{text} The search quadruples t."
-        return f"{text} The next t lies between {' and '.join(apart(self._low, self._high))}."
+        return f"{text} The next t lies between {self._bracket.ends}."

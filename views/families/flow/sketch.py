@@ -11,7 +11,6 @@ from ...pictures.sampling import Function
 from ...scene import Style, styles
 
 DOWNHILL = Style("muted", width=1.4, z=1)
-BOTTOM = Style("orange", "model's minimum", shape="plus", size=6, width=2.2, z=3)
 _CONTOURS = styles.MODEL._replace(width=1, alpha=0.6)
 
 

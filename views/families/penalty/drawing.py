@@ -9,11 +9,11 @@ from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ....solvers.penalty.kinked import KinkedModel
 from ....solvers.recording import Recording
-from ...numbers import indexed
+from ...numbers import indexed, spans_decades
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
 from ...scene.scene import Tone
-from ...story import Story
+from ...story import Story, looks
 from ...story.reading import Tried, distance
 from .landscape import Landscape
 from .multipliers import Multipliers, draw_history
@@ -25,7 +25,6 @@ _KINK = Style("violet", width=1.2, dash="dot", z=-1)
 _PSI = styles.CURVE._replace(label="ψ")
 _MODEL = styles.MODEL_CURVE._replace(dash="dash", z=1)
 _BEST = Style("orange", shape="triangle", size=4.5, z=2)
-_HERE = styles.CURRENT._replace(label="", size=4)
 _SERIES = {
     "parts": {"f": Style("ink", "f"), "violation": Style("bad", "V")},
     "controls": {"mu": Style("ink", "μ"), "epsilon": Style("violet", "ε"), "tau": Style("teal", "τ", dash="dash")},
@@ -50,8 +49,8 @@ class PenaltyDrawing(Story):
         self.multipliers = Multipliers(self.scene, count, equalities)
         self.sets: ev.Model | None = None
         self.scene.tones = {**self.scene.tones, "weight": Tone("μ falls", "violet", "diamond", "Next fall of μ")}
-        psi = [event.f for event in self.run.events if type(event) is ev.Iteration and 0 < event.f < math.inf]
-        self.values.title, self.values.y_log = "Penalty ψ = μf + V", bool(psi) and max(psi) > 100 * min(psi)
+        psi = [event.f for event in self.run.events if type(event) is ev.Iteration and event.f > 0]
+        self.values.title, self.values.y_log = "Penalty ψ = μf + V", spans_decades(psi)
         self.norms.title = "Unbalanced share of ∇f"
         self.slices.panel.title = "ψ along the step"
         self.chart("parts", "Objective f and violation V", log=True)
@@ -142,7 +141,7 @@ class PenaltyDrawing(Story):
         psi, span = self.origin_f, (-0.06 * end, end)
         self.slices.begin(x, d, span, [psi, *holds], [], note, self.landscape.psi(), kinks or (), _PSI)
         self.slices.panel.level(psi, styles.THRESHOLD, "slice")
-        self.slices.panel.point(0, psi, _HERE, "slice")
+        self.slices.panel.point(0, psi, looks.HERE, "slice")
 
     def draw_trial(self, event: ev.Trial) -> None:
         tried, corner = self.trials[-1], event.array("corner")
@@ -174,7 +173,7 @@ class PenaltyDrawing(Story):
         if not self._searched(tried):
             chord = event.x - tried.origin if event.x.size and tried.origin.size else np.empty(0)
             self._begin_slice(tried.origin, chord, 1.25, [event.f], "straight from x (0) to the trial (1)", [1.0])
-        self.slices.panel.point(self.place(tried), event.f, styles.TRIAL._replace(label=""), f"open {tried.number}")
+        self.mark_in_slice(tried)
 
     def draw_parameter_change(self, event: ev.ParameterChange) -> None:
         if event.name in ("mu", "epsilon"):
