@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..studies.suites import suite
 from ..studies.sweep import Sweep
+from .report import Row
 
 TARGET = 1.7
 
@@ -18,7 +19,7 @@ def _seconds(workers: int) -> float:
         return time.perf_counter() - began
 
 
-def measure() -> list[tuple[str, str, str, bool]]:
+def measure() -> list[Row]:
     one, two = _seconds(1), _seconds(2)
     measured = f"{one / two:.2f} times ({one:.0f} s against {two:.0f} s)"
     return [("HTSA suite, two workers against one", f"at least {TARGET} times", measured, one / two >= TARGET)]

@@ -5,7 +5,6 @@ import numpy as np
 from ..solvers import storage
 from ..solvers.recording import Recording
 from .families import scene_of
-from .playable import exported
 from .trace import Trace
 
 
@@ -28,8 +27,3 @@ def loads(data: bytes, limit: int | None = storage.UPLOAD_LIMIT) -> Trace:
         except Exception as error:
             raise storage.damaged("its events and samples do not fit together, so it cannot be drawn") from error
     return trace
-
-
-def html_of(run: Recording, step: int = 0) -> str:
-    """One page that plays the run with no server and no network, and opens at `step`."""
-    return exported(scene_of(run), step)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..solvers.recording import Recording
 from .frame import iteration_table
+from .markup import not_typeset, table_html
 from .numbers import coordinates, num
 from .scene import Scene
 
@@ -41,13 +42,11 @@ def summary(run: Recording) -> str:
     if run.events:
         headings, rows = iteration_table(run)
         columns = [headings.index(name) for name in _HEADINGS]
-        lines = ["".join(f"<td>{_cell(row[i])}</td>" for i in columns) for row in rows]
+        lines = [[_cell(row[i]) for i in columns] for row in rows]
         if len(lines) > 2 * _ENDS + 1:
-            lines[_ENDS:-_ENDS] = ["<td>…</td>" * len(columns)]
-        head = "".join(f"<th>{heading}</th>" for heading in _HEADINGS.values())
-        text += "<table>" + "".join(f"<tr>{line}</tr>" for line in (head, *lines)) + "</table>"
-    # These classes keep a notebook from typesetting a title that has dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{text}</div>'
+            lines[_ENDS:-_ENDS] = [["…"] * len(columns)]
+        text += table_html(_HEADINGS.values(), lines)
+    return not_typeset(text)
 
 
 def _cell(value: float) -> str:

@@ -4,7 +4,6 @@ Each method imports what it needs, so that `import stepscope` and a plain solve 
 """
 
 import os
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,13 +23,15 @@ class Playable:
 
     def _static_html(self) -> str:
         """What stands in for the player where no widget can run."""
-        return f"<pre>{escape(repr(self))}</pre>"
+        raise NotImplementedError
 
     def to_html(self, path: str | os.PathLike[str], step: int = 0) -> None:
         """Write one page that plays with no server and no network, and opens at `step`."""
         from ..solvers.storage import write_whole
+        from .page import page_of
 
-        write_whole(path, exported(self._scene(), step))
+        scene = self._scene()
+        write_whole(path, page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts))))
 
     def figures(self) -> "dict[str, go.Figure]":
         """The map and the charts as Plotly figures, by name."""
@@ -48,12 +49,6 @@ class Playable:
         from .notebook import shown
 
         return shown(self._scene(), self._static_html())
-
-
-def exported(scene: "Scene", step: int) -> str:
-    from .page import page_of
-
-    return page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts)))
 
 
 def checked_step(step: object, steps: int) -> int:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from ...problems.errors import InputError, quoted
 from ...solvers.recording import Recording
+from ..markup import not_typeset
 from ..playable import Playable
 
 if TYPE_CHECKING:
@@ -49,8 +50,7 @@ class Comparison(Playable):
         from .results import results_html
         from .wording import verdict
 
-        text = f"<p>{escape(verdict(self._race))}</p>{results_html(self._race)}"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{text}</div>'
+        return not_typeset(f"<p>{escape(verdict(self._race))}</p>{results_html(self._race)}")
 
     def __repr__(self) -> str:
         from .wording import parting_words, result_of, verdict

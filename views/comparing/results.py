@@ -5,6 +5,7 @@ from html import escape
 from ...studies.comparing.course import Course
 from ...studies.comparing.race import Race
 from ..exploring.links import link_to
+from ..markup import table_html
 from ..numbers import num
 from .wording import order_words, parting_words, place_words
 
@@ -47,11 +48,11 @@ def partings_html(race: Race) -> list[str]:
 
 
 def results_html(race: Race, linked: bool = False) -> str:
-    rows = ["".join(f"<th>{heading}</th>" for heading in _HEADINGS)]
+    rows = []
     for i, course in enumerate(race.courses):
         outcome = course.outcome
         counts = (f"{count:,}" for count in (outcome.iterations, outcome.f_evals, outcome.g_evals, outcome.h_evals))
         texts = (place_words(race, i), *counts, num(course.last_f, 6), order_words(race.orders[i]))
         name = _anchor(course, race.names[i]) if linked else escape(race.names[i])
-        rows.append("".join(f"<td>{cell}</td>" for cell in (name, *map(escape, texts))))
-    return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        rows.append([name, *map(escape, texts)])
+    return table_html(_HEADINGS, rows)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import stepscope as ss
 from stepscope import problems
-from stepscope.views.files import dumps, html_of, loads
+from stepscope.views.files import dumps, loads
 from stepscope.views.frame import iterations_csv
 from stepscope.views.reproduce import python_lines
 
@@ -90,13 +90,14 @@ def test_limits_hold_for_the_file_and_for_what_it_unpacks_to():
         loads(changed(["arrays", 0], zeros | {"shape": [2]}))
 
 
-def test_nothing_that_a_file_names_is_run_or_looked_up(monkeypatch):
+def test_nothing_that_a_file_names_is_run_or_looked_up(monkeypatch, tmp_path):
     for name in ("formula", "problem"):
         monkeypatch.setattr(problems, name, lambda *_, **__: pytest.fail("the problem was built"))
     experiment = {"solver": "gone", "formula": "9^9^9^9 + x", "sliders": {}, "options": {"renamed": 1}}
     text = changed(["method", "family"], "..files", changed(["experiment"], experiment))
     trace = loads(text)
-    assert trace.experiment.formula == "9^9^9^9 + x" and "data-scene" in html_of(trace)
+    trace.to_html(page := tmp_path / "run.html")
+    assert trace.experiment.formula == "9^9^9^9 + x" and "data-scene" in page.read_text(encoding="utf-8")
 
 
 def places(value, path=()):

@@ -12,6 +12,7 @@ from ....studies.claims import Verdict
 from ....studies.profiles import Profile
 from ....studies.results import Results, Row
 from ....studies.suites import ASSETS
+from ...markup import table_html
 from ..explore import open_in_explore
 
 READING = (
@@ -33,12 +34,8 @@ def badge(verdict: Verdict) -> str:
 
 
 def text_table(rows: Sequence[Mapping[str, str]]) -> None:
-    def cell(text: str) -> str:
-        return f"<td>{badge(text) if isinstance(text, Verdict) else escape(text)}</td>"
-
-    head = "".join(f'<th scope="col">{escape(name)}</th>' for name in rows[0])
-    body = "".join(f"<tr>{''.join(map(cell, row.values()))}</tr>" for row in rows)
-    st.html(f'<div class="stepscope-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
+    cells = ([badge(text) if isinstance(text, Verdict) else escape(text) for text in row.values()] for row in rows)
+    st.html(f'<div class="stepscope-table">{table_html(rows[0], cells)}</div>')
 
 
 @cache
