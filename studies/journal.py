@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..problems.errors import InputError
+from ..solvers.storage.disk import replace_file
 from .measuring import COLUMNS, Job, Record
 from .spreadsheet import csv_text, unguarded
 
@@ -44,10 +45,7 @@ class Journal:
     def tidy(self) -> None:
         """Put the rows in the suite's order. The old file stays whole until the new one is."""
         text = _HEADER + "".join(self._lines[key] for key in self._jobs if key in self._lines)
-        target = self._path.resolve()
-        draft = target.with_name(f".{target.name}.part")
-        draft.write_text(text, encoding="utf-8", newline="")
-        draft.replace(target)
+        replace_file(self._path, text.encode())
 
     def _load(self, data: bytes) -> None:
         text = data.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")

@@ -31,12 +31,14 @@ def write_whole(place: Place, text: str) -> None:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             path.write_bytes(data)
         else:
-            _replace(path.resolve(), data)
+            replace_file(path, data)
     except OSError as error:
         raise InputError(f"{place} cannot be written: {error.strerror}.") from None
 
 
-def _replace(target: Path, data: bytes) -> None:
+def replace_file(path: Path, data: bytes) -> None:
+    """Swap in the new contents at once, and keep the permissions. Raises OSError."""
+    target = path.resolve()
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     draft = target.with_name(f".{uuid4().hex}.part")

@@ -158,6 +158,13 @@ def test_a_pick_that_cannot_be_compared_is_refused(names, n, solvers, words):
         picked(names, [n], solvers, SETTINGS).check()
 
 
+def test_a_resumed_file_keeps_its_permissions(whole, tmp_path):
+    path = tmp_path / "private.csv"
+    path.write_bytes(whole.read_bytes())
+    path.chmod(0o600)
+    assert Sweep(SMALL, path).done == 18 and path.stat().st_mode & 0o777 == 0o600
+
+
 def test_every_named_suite_can_start():
     for each in suites().values():
         each.check()

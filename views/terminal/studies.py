@@ -114,14 +114,12 @@ def _profile(args: Namespace) -> int:
     for note in results.notes:
         print(note, file=sys.stderr)
     if args.html:
+        from ...solvers.storage import write_whole
         from ..profiles import profiles_page
 
         if args.html.resolve() == args.file.resolve():
             raise InputError(f"--html would overwrite the table {args.file}. Give it another name.")
-        try:
-            args.html.write_text(profiles_page(results, cost), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{args.html} cannot be written: {error.strerror}.") from None
+        write_whole(args.html, profiles_page(results, cost))
     if args.json:
         profile = performance_profile(results, cost)
         print(json.dumps({s: {"wins": profile.wins(s), "solved": profile.solved(s)} for s in profile.solvers}))

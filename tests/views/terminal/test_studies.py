@@ -41,6 +41,17 @@ def test_names_stay_text_in_the_terminal_and_the_page(table, capsys):
     assert "<b>x</b>" not in text and "lt;b" in text and not re.search("<script[^>]* src=", text)
 
 
+def test_a_page_that_cannot_be_written_leaves_the_old_one(table, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    (page := table.with_suffix(".html")).write_text("old")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        run("profile", table, "--html", page)
+    assert page.read_text() == "old"
+
+
 def test_bad_input_is_named(table):
     for words, message in [
         (("profile", table, "--cost", "time"), "no cost column called 'time'"),
