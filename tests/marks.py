@@ -3,6 +3,17 @@
 import numpy as np
 
 
+def marks(panel, step, kind, **look):
+    """The numbers of the marks of this kind and look that show at a step."""
+    return [
+        numbers
+        for (each, style), layer in panel.layers.items()
+        if each == kind and all(getattr(style, name) == value for name, value in look.items())
+        for start, end, numbers in layer.marks()
+        if start <= step < end
+    ]
+
+
 def shown(scene, panel, label, step, kind=None):
     """The marks with this legend entry that show at a step, each as rows of two numbers."""
     return [

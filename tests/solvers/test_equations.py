@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from picking import only
 from scipy.optimize import root
 
 import stepscope as ss
@@ -14,10 +15,6 @@ from stepscope.solvers.parts.filter import Margins
 METHODS = ["df-dfsane", "nf-dfsane", "dfsane"]
 SYSTEMS = ["two-roots", "four-roots", "log-domain", "singular-root", "valley-system", "no-root", "rosenbrock"]
 AS_SCIPY = {"ftol": 0, "fatol": 1e-6, "M": 21, "sigma_eps": 1e-6, "eta_strategy": lambda k, x, F: 2 / (1 + k) ** 2}
-
-
-def only(kind, trace):
-    return [event for event in trace.events if type(event) is kind]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from picking import only
 from scipy.optimize import LbfgsInvHessProduct, minimize
 from scipy.sparse.linalg import cg
 
@@ -49,10 +50,6 @@ def dense(B):
 
 def matrix_of(model):
     return model.curvature * np.eye(model.centre.size) + (model.directions.T * model.weights) @ model.directions
-
-
-def of(trace, kind, line=None):
-    return [event for event in trace.events if isinstance(event, kind) and line in (None, event.line)]
 
 
 def teach(memory, s, y):
@@ -167,7 +164,7 @@ def test_every_trial_lies_downhill_and_f_never_rises(solver, name, n):
 
 def test_htsa_doubles_h_after_two_good_steps_and_resets_it_after_a_rescue():
     trace, causes = ss.solve("htsa", "rosenbrock", rescue_length=1), set()
-    for change, iterate in zip(of(trace, ss.ParameterChange), of(trace, ss.Iteration)[1:], strict=False):
+    for change, iterate in zip(only(ss.ParameterChange, trace), only(ss.Iteration, trace)[1:], strict=False):
         causes.add(change.cause)
         rescued = max(change.old / 2, 1 / iterate.g_norm)
         assert change.new == pytest.approx(2 * change.old if change.cause == "good-step" else rescued)
@@ -176,9 +173,9 @@ def test_htsa_doubles_h_after_two_good_steps_and_resets_it_after_a_rescue():
 
 def test_the_rescue_does_not_pay_for_the_rejected_trial_again():
     trace = ss.solve("htsa", "rosenbrock")
-    reused = [(a, b) for a, b in pairwise(of(trace, ss.Trial)) if b.facts.get("reused")]
+    reused = [(a, b) for a, b in pairwise(only(ss.Trial, trace)) if b.facts.get("reused")]
     assert {a.line for a, _ in reused} == {"flow", "second"} and all(a.x is b.x for a, b in reused)
-    assert trace.f_evals == 1 + len(of(trace, ss.Trial)) - len(reused)
+    assert trace.f_evals == 1 + len(only(ss.Trial, trace)) - len(reused)
 
 
 def test_impbot_with_the_hessian_is_implicit_euler_on_a_quadratic():
@@ -196,7 +193,7 @@ def test_frscg_with_exact_searches_is_linear_conjugate_gradients():
     cg(np.diag(a), b, rtol=1e-12, callback=lambda x: expected.append(x.copy()))
     problem = ss.Objective(lambda x: x @ (a * x) / 2 - b @ x, np.zeros(5), grad=lambda x: a * x - b)
     trace = ss.solve("frscg", problem, slope_ratio=1e-4, sufficient_decrease=1e-6)
-    assert np.array([each.x for each in of(trace, ss.Iteration)[1:]]) == pytest.approx(np.array(expected))
+    assert np.array([each.x for each in only(ss.Iteration, trace)[1:]]) == pytest.approx(np.array(expected))
 
 
 @every
@@ -218,7 +215,7 @@ def test_events_at_large_n_hold_only_a_few_vectors_for_each_evaluation(solver):
 
 def test_the_summary_of_a_large_matrix_gives_the_length_of_the_step():
     trace = ss.solve("htsa", ss.problem("gen-tridiagonal-1", n=1000))
-    for model, region in zip(of(trace, ss.Model, "model"), of(trace, ss.Region), strict=True):
+    for model, region in zip(only(ss.Model, trace, "model"), only(ss.Region, trace), strict=True):
         step = model.array("parts") / (model.array("eigenvalues") + 1 / model.number("time_step"))
         assert model.kind == "spectrum" and np.linalg.norm(step) == pytest.approx(region.radius)
 
@@ -226,7 +223,7 @@ def test_the_summary_of_a_large_matrix_gives_the_length_of_the_step():
 @pytest.mark.parametrize("solver", ["htsa", "impbot"])
 def test_a_trial_outside_the_domain_is_rejected_and_the_run_goes_on(solver):
     trace = ss.solve(solver, "log-barrier", time_step=100)
-    assert any(verdict.reason == "not-finite" for verdict in of(trace, ss.Verdict))
+    assert any(verdict.reason == "not-finite" for verdict in only(ss.Verdict, trace))
     assert trace.status == "converged" and trace.x == pytest.approx([1, 0], abs=1e-5)
 
 
@@ -236,7 +233,7 @@ def test_a_gradient_that_is_missing_in_places_is_survived(solver):
         return np.full(2, np.nan) if x[0] < -0.01 else np.array([3, 1]) * x
 
     trace = ss.solve(solver, ss.Objective(lambda x: (3 * x[0] ** 2 + x[1] ** 2) / 2, [0.7, 0.1], grad=grad))
-    assert any(verdict.reason == "not-finite" for verdict in of(trace, ss.Verdict))
+    assert any(verdict.reason == "not-finite" for verdict in only(ss.Verdict, trace))
     assert trace.success
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from picking import only
 from scipy.interpolate import RBFInterpolator
 from scipy.linalg import null_space
 from scipy.optimize import approx_fprime, minimize
@@ -28,10 +29,6 @@ def fitted(kernel, n, shape=0.8):
     system = Interpolation(points[: n + 1], points[n + 1 :], partial(bumps, kernel, shape), len(points), 1e-7)
     values = np.sin(system.positions).sum(axis=1) + (system.positions**2).sum(axis=1)
     return RbfModel(np.zeros(n), 0.0, 1.0, kernel, shape, system.positions, *system.solve(values)), values
-
-
-def only(kind, trace):
-    return [event for event in trace.events if isinstance(event, kind)]
 
 
 def bank(trace):

@@ -5,6 +5,7 @@ from math import sqrt
 
 import numpy as np
 import pytest
+from picking import only
 from scipy.optimize import minimize
 
 import stepscope as ss
@@ -32,10 +33,6 @@ def solve(problem, **options):
     return ss.solve("exact-penalty", problem, **options)
 
 
-def of(trace, kind):
-    return [event for event in trace.events if isinstance(event, kind)]
-
-
 def assert_kkt(problem, trace):
     """The multipliers that the run reports prove, with the problem's own derivatives, that x is a KKT point."""
     assert trace.success, trace.message
@@ -47,14 +44,14 @@ def assert_kkt(problem, trace):
 
 
 def assert_invariants(trace):
-    for old, new in pairwise(event for event in of(trace, Iteration) if event.line == "repeat"):
+    for old, new in pairwise(event for event in only(Iteration, trace) if event.line == "repeat"):
         if new.facts["pass"] != old.facts["pass"]:
             continue
         assert new.number("mu") <= old.number("mu")
         if new.number("mu") == old.number("mu"):
             assert new.number("psi") <= old.number("psi") + 1e-12 * (1 + old.number("psi"))
     widest = {}
-    for event in of(trace, Iteration):
+    for event in only(Iteration, trace):
         assert 1e-8 <= event.number("epsilon") <= widest.setdefault(event.facts["pass"], event.number("epsilon"))
         assert event.number("tau") <= 0.1
         assert event.number("psi") == pytest.approx(event.number("mu") * event.f + event.number("violation"))
@@ -127,22 +124,22 @@ def test_the_nearest_feasible_point_is_found_from_anywhere(name, x, preset):
 
 def test_the_circle_ends_with_newton_steps_and_its_multiplier():
     trace = solve("circle")
-    assert [trial.facts["step"] for trial in of(trace, Trial) if trial.role == "step"][-3:] == ["newton"] * 3
+    assert [trial.facts["step"] for trial in only(Trial, trace) if trial.role == "step"][-3:] == ["newton"] * 3
     assert trace.events[-1].array("multipliers") == pytest.approx([(1 - sqrt(5)) / 2])
 
 
 def test_the_constraint_with_a_negative_multiplier_is_dropped_first():
     trace = solve("dropping")
-    assert of(trace, Model)[0].array("multipliers") == pytest.approx([-1, 0])
-    assert next(test for test in of(trace, Test) if test.line == "drop").facts["constraint"] == 0
-    assert of(trace, Iteration)[1].x == pytest.approx([2, 1 / 3])
+    assert only(Model, trace)[0].array("multipliers") == pytest.approx([-1, 0])
+    assert next(test for test in only(Test, trace) if test.line == "drop").facts["constraint"] == 0
+    assert only(Iteration, trace)[1].x == pytest.approx([2, 1 / 3])
 
 
 @pytest.mark.parametrize(("weight", "lowered"), [(1, True), (0.7, True), (0.6, False)])
 def test_the_weight_falls_only_if_the_penalty_is_not_exact(weight, lowered):
     """The multiplier is -1.5, so the penalty is exact up to μ = 2/3."""
     trace = solve("large-mu", weight=weight)
-    assert any(change.name == "mu" for change in of(trace, ParameterChange)) == lowered
+    assert any(change.name == "mu" for change in only(ParameterChange, trace)) == lowered
     assert trace.x == pytest.approx([1, 0], abs=1e-6)
 
 
@@ -153,7 +150,7 @@ def test_the_infeasible_case_says_so_at_the_least_violation(second_pass):
     assert "no feasible point was found" in trace.message
     assert trace.x == pytest.approx([1, 0], abs=1e-3)
     assert trace.events[-1].number("violation") == pytest.approx(1)
-    assert any(event.name == "second-pass" for event in of(trace, Safeguard)) == second_pass
+    assert any(event.name == "second-pass" for event in only(Safeguard, trace)) == second_pass
     assert_invariants(trace)
 
 
@@ -229,7 +226,7 @@ def test_missing_jacobians_are_differenced_and_stated():
 def test_a_trial_outside_the_domain_is_rejected(constraint):
     problem = ss.formula(f"(x + 2)^2 + (y - 1)^2 subject to {constraint}", x0=[3, 0])
     trace = solve(problem)
-    assert Reason.NOT_FINITE in [verdict.reason for verdict in of(trace, Verdict)]
+    assert Reason.NOT_FINITE in [verdict.reason for verdict in only(Verdict, trace)]
     assert_kkt(problem, trace)
 
 
@@ -259,7 +256,7 @@ def test_a_pass_that_runs_out_says_so_and_names_bad_scaling():
 
 def test_the_second_pass_rescues_a_first_that_failed():
     trace = solve("hs53", pass_iterations=7)
-    assert trace.success and of(trace, Iteration)[-1].facts["pass"] == 2
+    assert trace.success and only(Iteration, trace)[-1].facts["pass"] == 2
 
 
 def test_a_run_on_callables_keeps_the_contract():

@@ -5,15 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from picking import only
 from scipy.optimize import minimize
 
 import stepscope as ss
 
 SEARCHING = ["gradient-descent", "barzilai-borwein", "newton", "bfgs"]
-
-
-def only(kind, trace, line=None):
-    return [event for event in trace.events if type(event) is kind and line in (None, event.line)]
 
 
 def moves(trace):

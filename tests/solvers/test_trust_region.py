@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from picking import only
 from scipy.optimize import minimize
 
 import stepscope as ss
@@ -20,10 +21,6 @@ def subproblem(seed, convex=False):
     n = rng.integers(1, 7)
     A = rng.normal(size=(n, n))
     return rng.normal(size=n), A @ A.T + 0.01 * np.eye(n) if convex else A + A.T, 10 ** rng.uniform(-2, 2)
-
-
-def of_type(trace, kind):
-    return [event for event in trace.events if isinstance(event, kind)]
 
 
 def test_the_hard_case():
@@ -70,7 +67,7 @@ def test_the_textbook_method_agrees_with_scipy(step):
 @pytest.mark.parametrize("step", SUBPROBLEMS)
 def test_an_undefined_trial_is_rejected(step):
     trace = ss.solve("trust-region", ss.formula("x - log(x) + y^2", x0=[3, 0]), radius=10, subproblem=step)
-    assert of_type(trace, ss.Verdict)[0].reason == ss.Reason.NOT_FINITE
+    assert only(ss.Verdict, trace)[0].reason == ss.Reason.NOT_FINITE
     assert trace.x == pytest.approx([1, 0], abs=1e-5)
 
 
@@ -100,14 +97,14 @@ def test_steps_stay_inside_and_rejections_shrink_the_region(solver, problem):
 def test_curvature_is_the_rayleigh_quotient_on_a_quadratic():
     A = np.array([[3.0, 1.0], [1.0, 20.0]])
     trace = ss.solve("adaptive-tr", ss.Objective(lambda x: x @ A @ x / 2, [4, 1], grad=lambda x: A @ x), tol=1e-3)
-    steps = np.diff([event.x for event in of_type(trace, ss.Iteration)], axis=0)
-    learned = [event.new for event in of_type(trace, ss.ParameterChange) if event.name == "curvature"]
+    steps = np.diff([event.x for event in only(ss.Iteration, trace)], axis=0)
+    learned = [event.new for event in only(ss.ParameterChange, trace) if event.name == "curvature"]
     assert learned == pytest.approx([d @ A @ d / (d @ d) for d in steps], rel=1e-6)
 
 
 def test_the_filter_rescues_trials_only_when_asked_to():
     def rescued(**options):
-        verdicts = of_type(ss.solve("trfbb", "rosenbrock", memory=0, **options), ss.Verdict)
+        verdicts = only(ss.Verdict, ss.solve("trfbb", "rosenbrock", memory=0, **options))
         return sum(verdict.line == "rescue" for verdict in verdicts)
 
     assert rescued() == 0 < rescued(filter_sees_rejected=True)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from marks import marks
 from scipy.interpolate import RBFInterpolator
 
 import stepscope as ss
@@ -18,11 +19,6 @@ from stepscope.views.pictures.tiles import lattice
 
 def steps_of(trace, kind):
     return [(step, event) for step, event in enumerate(trace.events) if isinstance(event, kind)]
-
-
-def marks(panel, step, kind, label):
-    layers = [layer for (k, style), layer in panel.layers.items() if (k, style.label) == (kind, label)]
-    return [numbers for layer in layers for start, end, numbers in layer.marks() if start <= step < end]
 
 
 def field(panel, step):
@@ -50,8 +46,8 @@ def test_in_two_variables_every_model_is_drawn_over_the_close_up_with_its_points
         view = [view for since, view in scene.panels["model"].views if since <= step][-1]
         assert window[0] < view[0] < view[1] < window[1] and window[2] < view[2] < view[3] < window[3]
         for panel in (scene.panels["map"], scene.panels["model"]):
-            assert sorted(marks(panel, step, "point", "direction point")) == sorted(theirs.y[1:3].tolist())
-            assert sorted(marks(panel, step, "point", "extra point")) == sorted(theirs.y[3:].tolist())
+            assert sorted(marks(panel, step, "point", label="direction point")) == sorted(theirs.y[1:3].tolist())
+            assert sorted(marks(panel, step, "point", label="extra point")) == sorted(theirs.y[3:].tolist())
 
 
 def test_in_more_variables_both_are_cut_by_one_plane_that_holds_the_step():
@@ -73,7 +69,7 @@ def test_in_one_variable_the_model_is_a_curve_over_the_graph():
     scene = scene_of(trace)
     for step, event in steps_of(trace, Model):
         for name, shift in (("map", 0), ("slice", event.centre)):
-            (curve,) = marks(scene.panels[name], step, "line", "model")
+            (curve,) = marks(scene.panels[name], step, "line", label="model")
             x, m = np.reshape(curve, (-1, 2)).T
             assert m == pytest.approx(scipys_model(trace, event)((x + shift)[:, None]), abs=1e-8)
 
@@ -81,7 +77,7 @@ def test_in_one_variable_the_model_is_a_curve_over_the_graph():
 def test_the_best_value_is_charted_against_evaluations():
     trace = ss.solve("orbit", "log-barrier", radius=10)
     values = [trace.events[1].f, *(trial.f for _, trial in steps_of(trace, Trial))]
-    best = marks(scene_of(trace).panels["bank"], len(trace.events) - 1, "series", "best f")
+    best = marks(scene_of(trace).panels["bank"], len(trace.events) - 1, "series", label="best f")
     assert best == [[count + 1, f] for count, f in enumerate(np.fmin.accumulate(values))]
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from marks import marks
 
 import stepscope as ss
 from stepscope.solvers import registry
@@ -18,17 +19,6 @@ EXAMPLES = registry.solver("exact-penalty").examples
 def told(problem, **options):
     trace = ss.solve("exact-penalty", problem, **options)
     return trace, scene_of(trace)
-
-
-def marks(panel, step, kind, **look):
-    """The numbers of the marks of this kind and look that show at a step."""
-    return [
-        numbers
-        for (each, style), layer in panel.layers.items()
-        if each == kind and all(getattr(style, name) == value for name, value in look.items())
-        for start, end, numbers in layer.marks()
-        if start <= step < end
-    ]
 
 
 def field(panel, step, **look):
