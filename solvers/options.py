@@ -45,6 +45,8 @@ class Option:
             words += f" from {_plain(self.low)} to {_plain(self.high)}"
         elif math.isfinite(self.low):
             words += f" of at least {_plain(self.low)}"
+        elif math.isfinite(self.high):
+            words += f" of at most {_plain(self.high)}"
         return words + (", or auto" if self.automatic else "")
 
     def read(self, given: object) -> Value:

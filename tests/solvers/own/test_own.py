@@ -262,3 +262,12 @@ def test_a_file_saved_on_windows_loads_and_loads_again(tmp_path):
     path = tmp_path / "my solvers.py"
     path.write_text(EXAMPLE.read_text(encoding="utf-8"), encoding="utf-8-sig", newline="\r\n")
     assert load_solver_file(path) == load_solver_file(str(path)) == ["my-descent"]
+
+
+def test_an_option_with_only_an_upper_bound_names_it():
+    @ss.solver("capped", pseudocode={"start": "start"})
+    def capped(problem, x, step=ss.option(0.5, high=2)):  # noqa: B008
+        yield ss.Iteration("start", x, problem.f(x))
+
+    with pytest.raises(ss.InputError, match="step must be a number of at most 2, not 3"):
+        ss.solve("capped", "bowl", step=3)
