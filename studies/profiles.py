@@ -101,7 +101,7 @@ def by_value(results: Results, accuracy: float = ACCURACY, lowest: Mapping[Case,
 
 def under_one_test(results: Results) -> Results:
     """A method without a gradient cannot make the gradient test. If one took part, all are judged by their values."""
-    return by_value(results) if results.own_tests and results.has_histories else results
+    return by_value(results) if results.judged_by_value else results
 
 
 def mean_ratios(results: Results, cost: str, yardstick: str) -> dict[str, MeanRatio]:

@@ -89,9 +89,9 @@ class Results:
         return any(row.history for row in self.rows) and all(case.n for case in self.cases)
 
     @property
-    def own_tests(self) -> bool:
-        """Whether some solver, having no gradient, stopped by a test of its own."""
-        return any(row.cells.get("test") == "own" for row in self.rows)
+    def judged_by_value(self) -> bool:
+        """Whether some solver, having no gradient, stopped by a test of its own, and histories can stand in."""
+        return any(row.cells.get("test") == "own" for row in self.rows) and self.has_histories
 
     def where(self, keep: Callable[[Row], bool]) -> Self:
         return replace(self, rows=tuple(filter(keep, self.rows)))

@@ -101,7 +101,7 @@ def _print_summary(results: "Results", cost: str) -> None:
     table = standings(results, cost, first)
     title = f"{len(results.cases)} problems, by {COSTS.get(cost, cost)}. Ratios are to {first}, where both solved."
     print_table(title, list(table[0]), [list(row.values()) for row in table])
-    if results.own_tests:
+    if results.judged_by_value:
         print(JUDGED_BY_VALUE)
 
 

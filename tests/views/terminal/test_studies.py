@@ -52,6 +52,12 @@ def test_a_page_that_cannot_be_written_leaves_the_old_one(table, monkeypatch):
     assert page.read_text() == "old"
 
 
+def test_a_table_with_no_histories_is_not_said_to_be_judged_by_value(table, capsys):
+    table.write_text("problem,solver,test,evals\np,a,own,3\np,b,gradient,4\n")
+    assert run("profile", table) == 0
+    assert "judged by its values" not in capsys.readouterr().out
+
+
 def test_bad_input_is_named(table):
     for words, message in [
         (("profile", table, "--cost", "time"), "no cost column called 'time'"),

@@ -27,7 +27,7 @@ def show_results(state: Choices, everything: Results, table: Callable[[], bytes]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         shown = everything.showing(_solver_picker(state, everything.solvers))
         # Whom to judge by value is settled by the whole table, so that hiding a solver does not change the test.
-        results = by_value(shown, state.accuracy) if everything.own_tests and everything.has_histories else shown
+        results = by_value(shown, state.accuracy) if everything.judged_by_value else shown
         cost = _cost_picker(state, results)
         if everything.has_histories:
             tip = "A run has reached the target once the gap to the best known f is this share of the gap at the start."
@@ -40,7 +40,7 @@ def show_results(state: Choices, everything: Results, table: Callable[[], bytes]
     if not results.rows:
         notice("Show at least one solver.", "info")
         return
-    if everything.own_tests:
+    if everything.judged_by_value:
         notice(JUDGED_BY_VALUE, "quiet")
     performance = performance_profile(results, cost)
     left, right = st.columns(2)
