@@ -13,7 +13,7 @@ export function formatNumber(value, digits = 4) {
     .toExponential(digits - 1)
     .split("e")
     .map(Number);
-  return `${mantissa === 1 ? "" : `${String(mantissa).replace("-", "−")}·`}10${raised(power)}`;
+  return `${mantissa === 1 ? "" : `${String(mantissa).replace("-", "−")}×`}10${raised(power)}`;
 }
 
 /** The smallest of 1, 2, 5, 10, 20 … that is at least `size`. */

@@ -12,7 +12,7 @@ const HEAT = [
   [255, 240, 170],
 ];
 
-/** A canvas with one pixel for each sample, coloured by `channel(value, c)`. */
+/** A canvas with one pixel for each sample, coloured by `colourOf(value, pixels, at)`. */
 function bitmap(values, nx, ny, colourOf) {
   const image = new ImageData(nx, ny);
   for (let j = 0; j < ny; j++) {

@@ -9,7 +9,7 @@
  * @typedef {[number, number, number, number]} Bounds left, right, bottom, top
  * @typedef {{id: string, title: string, slot: string, x_label: string, y_label: string, x_log: boolean,
  *   y_log: boolean, equal: boolean, axes: string, whole_x: boolean, y_names: string[], source: string, pick: string,
- *   handle: number[] | null, legend: boolean, layers: Layer[], views: Float64Array}} Panel
+ *   handle: number[] | null, movable: boolean, legend: boolean, layers: Layer[], views: Float64Array}} Panel
  * @typedef {{label: string, colour: string, shape: string, jump: string, key: string}} Tone
  * @typedef {[number, number, number, string, string[], number]} Question gate, picture, reveal, prompt, choices, answer
  * @typedef {[string, string, string, string, boolean]} Check formula, left, relation, right, passed

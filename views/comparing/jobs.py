@@ -23,7 +23,6 @@ from ..exploring import links
 from ..exploring.runs import APP_LIMITS, Picture, Shown, record, settle
 from ..pictures.map import window_for
 from ..pictures.plane import PlaneChoice
-from ..scene import Scene
 from .basins import basins_scene
 from .ground import Ground
 from .links import LETTERS, keys_of, letters_of, run_query
@@ -74,8 +73,7 @@ def line_up(query: Mapping[str, str]) -> Lineup:
             solver = stand_in(shown, [query[each] for each in letters_of(query)])
             query = {key: text for key, text in query.items() if key not in keys_of(query, letter)} | {letter: solver}
             shown = settle(run_query(query, letter))
-            cause = f"{fault.partition(' This run is by')[0]} " if fault else ""
-            replaced[letter] = f"{cause}Run {letter.upper()} is by {registry.solver(solver).title}." * bool(fault)
+            replaced[letter] = f"{fault} Run {letter.upper()} is by {registry.solver(solver).title}." * bool(fault)
         runs[letter] = shown
     return Lineup(runs, replaced)
 
@@ -144,10 +142,6 @@ def _ground(course: Course, plane: PlaneChoice | None = None) -> Ground:
     return Ground(course.experiment.build_problem(), plane or PlaneChoice())
 
 
-def _picture(scene: Scene) -> Picture:
-    return Picture(scene.pack(), scene.title, scene.groups)
-
-
 @dataclass(frozen=True)
 class RaceResult:
     picture: Picture
@@ -159,7 +153,7 @@ class RaceResult:
 
 def race_result(courses: Sequence[Course], by: Cost, measure: Measure, plane: PlaneChoice) -> RaceResult:
     race = Race(courses, names_of(courses), by, measure)
-    picture = _picture(race_scene(race, _ground(courses[0], replace(plane, through=None))))
+    picture = Picture.of(race_scene(race, _ground(courses[0], replace(plane, through=None))))
     rows = result_rows(race)
     table: list[list[object]] = [
         list(rows[0]),
@@ -169,8 +163,8 @@ def race_result(courses: Sequence[Course], by: Cost, measure: Measure, plane: Pl
 
 
 def sweep_picture(sweep: Sweep, measure: Measure, one_problem: bool) -> Picture:
-    return _picture(sweep_scene(sweep, measure, _ground(sweep.courses[0]) if one_problem else None))
+    return Picture.of(sweep_scene(sweep, measure, _ground(sweep.courses[0]) if one_problem else None))
 
 
 def starts_picture(taken: Sequence[Outcome], course: Course, by: Cost) -> Picture:
-    return _picture(basins_scene(basins.basins_of(starts_window(course), taken), course, by, _ground(course)))
+    return Picture.of(basins_scene(basins.basins_of(starts_window(course), taken), course, by, _ground(course)))

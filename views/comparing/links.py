@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 from ...problems.errors import unknown
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.race import MEASURES, Measure
-from ..exploring.links import PROBLEM_KEYS, SLIDER, Query, option_names
+from ..exploring.links import PROBLEM_KEYS, Query, option_names, problem_part
 
 View = Literal["race", "sweep", "starts"]
 VIEWS: tuple[View, ...] = ("race", "sweep", "starts")
@@ -38,10 +38,6 @@ EXAMPLES: dict[str, Query] = {
     "Newton's basins": {"problem": "himmelblau", "a": "newton", "b": "bfgs", "c": "gradient-descent", "view": "starts"},
 }
 """The page opens on the first."""
-
-
-def problem_part(query: Mapping[str, str]) -> Query:
-    return {key: text for key, text in query.items() if key in PROBLEM_KEYS or key.startswith(SLIDER)}
 
 
 def letters_of(query: Mapping[str, str]) -> list[str]:

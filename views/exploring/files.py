@@ -2,6 +2,7 @@
 
 from ...solvers.experiment import Experiment
 from ...solvers.storage import UPLOAD_LIMIT
+from ..families import scene_of
 from ..files import dumps, loads
 from ..frame import iterations_csv
 from .runs import Picture, record
@@ -17,4 +18,4 @@ def table_file(experiment: Experiment) -> str:
 
 
 def opened(data: bytes) -> Picture:
-    return Picture.of(loads(data))
+    return Picture.of(scene_of(loads(data)))

@@ -48,6 +48,10 @@ def option_names(query: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+def problem_part(query: Mapping[str, str]) -> Query:
+    return {key: text for key, text in query.items() if key in PROBLEM_KEYS or key.startswith(SLIDER)}
+
+
 def query_of(experiment: Experiment, plane: PlaneChoice | None = None) -> Query:
     query = {"problem": experiment.problem or ""} if experiment.formula is None else {"formula": experiment.formula}
     query["solver"] = experiment.solver
@@ -159,7 +163,7 @@ def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -
             fit(asked := registry.solver(query["solver"]), problem)
             solver = asked
         except InputError as error:
-            reading.faults["solver"] = f"{error} This run is by {solver.title}."
+            reading.faults["solver"] = str(error)
     reading.experiment = replace(reading.experiment, solver=solver.id)
     return solver
 

@@ -13,7 +13,7 @@ from ...solvers.recording import Recording
 from ...solvers.runner import Limits
 from ..families import scene_of
 from ..numbers import coordinates
-from ..pictures.plane import PlaneChoice
+from ..scene import Scene
 from . import links
 
 APP_LIMITS = Limits(events=20_000, seconds=10)
@@ -29,8 +29,7 @@ class Picture:
     iterations: list[int]
 
     @classmethod
-    def of(cls, run: Recording, plane: PlaneChoice | None = None) -> "Picture":
-        scene = scene_of(run, plane)
+    def of(cls, scene: Scene) -> "Picture":
         return cls(scene.pack(), scene.title, scene.groups)
 
     def step_at(self, step: int | None, iteration: int | None) -> int:
@@ -93,7 +92,7 @@ def explore(query: Mapping[str, str]) -> Shown:
         return shown
     example = example_of(query)
     moment = example.moment.find(run.events) if example and example.moment else None
-    return replace(shown, picture=Picture.of(run, reading.plane), moment=moment)
+    return replace(shown, picture=Picture.of(scene_of(run, reading.plane)), moment=moment)
 
 
 def first_query() -> links.Query:

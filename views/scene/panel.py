@@ -148,11 +148,9 @@ class Panel:
         """
         self._grid("field", window, values, style, until, (*shade, clip))
 
-    def cells(
-        self, window: Window, values: Matrix, key: str = "", categories: bool = False, until: str = "end"
-    ) -> None:
+    def cells(self, window: Window, values: Matrix, categories: bool = False, until: str = "end") -> None:
         """A heat map whose first row is at the bottom. `categories` colours 0, 1, 2 … as the series colours."""
-        self._grid("cells", window, values, Style(z=-9, key=key), until, (float(categories),))
+        self._grid("cells", window, values, Style(z=-9), until, (float(categories),))
 
     def _grid(
         self, kind: str, window: Window, values: Matrix, style: Style, until: str, extra: tuple[float, ...]

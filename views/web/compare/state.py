@@ -11,8 +11,9 @@ from ....solvers.experiment import Experiment
 from ....solvers.options import Options, describe
 from ....solvers.outcome import Outcome
 from ...comparing import jobs
-from ...comparing.links import EXAMPLES, LETTERS, keys_of, lettered, letters_of, problem_part, run_query
+from ...comparing.links import EXAMPLES, LETTERS, keys_of, lettered, letters_of, run_query
 from ...exploring import links
+from ...exploring.links import problem_part
 from ..explore.state import Settings, from_address
 from ..shell import compute
 

@@ -9,9 +9,9 @@ from ....solvers.options import Option, Value
 from ....studies.comparing.course import Course
 from ....studies.comparing.sweep import MOST_VALUES, usual_values, values_of
 from ...comparing import jobs
-from ...comparing.links import problem_part
 from ...comparing.sweep import Sweep
 from ...exploring import links
+from ...exploring.links import problem_part
 from ..shell import compute, notice
 from ..widgets import bound
 from .stage import Stage, menu

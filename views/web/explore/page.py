@@ -61,9 +61,10 @@ def _resolve(state: Settings) -> Shown:
         return shown
     stale = state.inherited & faults.keys() if state.version else set()
     if "solver" in faults:
-        # A link that asks for the wrong solver is told so. A new problem in the sidebar just gets one that fits.
-        if not state.version or "limited" in faults["solver"]:
-            state.link_faults.append(faults["solver"])
+        # Another kind of problem from the sidebar just gets a solver that fits. Anything else is worth a word.
+        if not state.version or (state.last_good and state.last_good.kind == shown.kind):
+            stand_in = registry.solver(shown.reading.experiment.solver)
+            state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
         stale |= {"solver", "preset"} | links.option_names(state.query).keys() - shown.reading.experiment.options.keys()
     state.query = {key: value for key, value in state.query.items() if key not in stale}
     for key in stale:

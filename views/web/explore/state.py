@@ -48,7 +48,7 @@ class Settings:
         self.change(links.query_of(Experiment.of_example(solver, example)), self.query, "moment")
 
     def choose_problem(self, changes: dict[str, str]) -> None:
-        self.change(changes, [key for key in self.query if key in links.PROBLEM_KEYS or key.startswith(links.SLIDER)])
+        self.change(changes, links.problem_part(self.query))
 
     def choose_solver(self, name: str) -> None:
         """Someone who is looking at an example gets the new solver's own. Anyone else keeps their problem."""
@@ -83,8 +83,8 @@ def from_address(first: links.Query, step: int | None = 0) -> Settings:
     return Settings(query, place.get("step", step), place.get("iteration"), link_faults=faults)
 
 
-def open_in_explore(experiment: Experiment, step: int | None = 0, iteration: int | None = None) -> None:
+def open_in_explore(experiment: Experiment) -> None:
     """Leave the page that is running for Explore, with this run. Call it from a page's body, not a callback."""
     version = st.session_state["explore"].version + 1 if "explore" in st.session_state else 0
-    st.session_state["explore"] = Settings(links.query_of(experiment), step, iteration, version)
+    st.session_state["explore"] = Settings(links.query_of(experiment), 0, version=version)
     st.switch_page(st.session_state["pages"]["explore"])
