@@ -127,7 +127,7 @@ def _cobyqa_ending(best: Iteration, tol: float) -> Stop:
     shrank = f"COBYQA's radius shrank to {tol:g}"
     if abs(best.f) >= _COBYQA_LARGEST:
         return Stop("iterate", Status.STALLED, f"{shrank}, but to it all values of f this large look the same.")
-    if tol and negligible(tol, best.x):
+    if negligible(tol, best.x):
         return Stop("iterate", Status.STALLED, f"{shrank}, but steps that short are lost in the rounding of x.")
     return Stop("iterate", Status.CONVERGED, f"{shrank}, which is its own test.")
 

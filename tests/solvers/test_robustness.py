@@ -131,3 +131,8 @@ def test_a_larger_n_is_refused_before_any_work(name, beyond):
 def test_a_start_of_over_a_million_numbers_is_refused():
     with pytest.raises(ss.InputError, match="limit is n = 1,000,000"):
         ss.Objective(np.sum, np.ones(1_000_001))
+
+
+def test_cobyqa_cannot_meet_a_tolerance_of_zero():
+    trace = ss.solve("scipy-cobyqa", "bowl", x0=[1e11, -1e12], tol=0, radius=1e-8, max_evaluations=50)
+    assert trace.status == "stalled" and "lost in the rounding" in trace.message
