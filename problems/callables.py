@@ -1,6 +1,7 @@
 """Guards around a user's Python functions: they get their own copy of x, and what they return is checked."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,9 @@ from .errors import FunctionError, InputError, quoted
 from .vectors import Matrix, Vector
 
 UserFunction = Callable[..., Any]
+_FLOAT = np.dtype(np.float64)
+_OUR_REFERENCES = 2 if sys.version_info < (3, 14) else 1
+"""What `sys.getrefcount` says of an object that only one local variable holds."""
 
 
 def _point(x: Vector) -> str:
@@ -75,7 +79,11 @@ def array_function(function: UserFunction, name: str, shape: tuple[int, ...] | N
             if isinstance(error, OverflowError) and shape is not None:
                 return np.full(shape, math.inf)
             raise _raised(name, x, error) from error
-        array = _real_array(result, name)
+        # A function may hand back a buffer that it will fill again. An array that nothing else holds needs no copy.
+        alone = type(result) is np.ndarray and sys.getrefcount(result) <= _OUR_REFERENCES and result.flags.owndata
+        array: Matrix = (
+            result if alone and result.dtype == _FLOAT and result.flags.writeable else _real_array(result, name)
+        )
         if array.shape == shape:
             return array
         if shape is None:

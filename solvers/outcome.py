@@ -70,7 +70,7 @@ def headline(status: Status, iterations: int, evaluations: int) -> str:
         Status.MAXIMUM: "Stopped at a maximum after",
         Status.ITERATION_LIMIT: "The iteration budget ran out after",
         Status.EVALUATION_LIMIT: "The evaluation budget ran out after",
-        Status.EVENT_LIMIT: "The event budget ran out after",
+        Status.EVENT_LIMIT: "The app's budget of steps ran out after",
         Status.TIME_LIMIT: "The time limit struck after",
         Status.STALLED: "Stalled after",
         Status.UNBOUNDED: "Looks unbounded below after",

@@ -55,6 +55,7 @@ export function smallText(context, theme, align = "left", colour = "muted") {
 export function paintAxes(context, theme, frame, panel) {
   Object.assign(context, { strokeStyle: theme.rule, lineWidth: 1, globalAlpha: 1 }).setLineDash([]);
   context.strokeRect(frame.left - 0.5, frame.top - 0.5, frame.width + 1, frame.height + 1);
+  if (panel.axes === "none") return;
   if (panel.axes === "scale") return paintScaleBar(context, theme, frame);
   const [x0, x1, y0, y1] = frame.bounds;
   const across = ticksFor(
@@ -93,6 +94,9 @@ export function paintAxes(context, theme, frame, panel) {
 function paintScaleBar(context, theme, frame) {
   const length = roundUp(frame.width / 7 / frame.xScale);
   const [x, y] = [frame.left + 8, frame.bottom - 9];
+  smallText(context, theme, "left", "paper");
+  const width = length * frame.xScale + context.measureText(formatNumber(length, 1)).width + 13;
+  Object.assign(context, { globalAlpha: 0.85 }).fillRect(x - 4, y - 7, width, 14);
   smallText(context, theme, "left", "ink");
   context.fillRect(x, y - 1, length * frame.xScale, 2);
   context.fillText(formatNumber(length, 1), x + length * frame.xScale + 5, y);

@@ -14,6 +14,7 @@ const ICONS = {
   play: "M4 2v12l10-6z",
   pause: "M3 2h4v12H3zM9 2h4v12H9z",
 };
+const GLYPHS = { circle: "●", square: "■", diamond: "◆", triangle: "▲", cross: "✕", plus: "+", star: "★" };
 const SPEEDS = [1, 2, 4, 10, 30, 120, 600];
 const INSET = 7;
 
@@ -41,6 +42,7 @@ export class Controls {
     this.ticks = element("canvas", "", this.track);
     this.curtain = element("div", "curtain", this.track);
     this.jumps = element("div", "group", bar);
+    this.key = element("p", "key", parent);
     const scrub = (event) => {
       const { left, width } = this.track.getBoundingClientRect();
       player.pause();
@@ -62,9 +64,16 @@ export class Controls {
     this.jumps.replaceChildren();
     scene.tones.forEach((tone, index) => {
       if (!tone.jump || !scene.stepTones.includes(index)) return;
-      const made = button(this.jumps, tone.jump, tone.jump, () => this.player.jump(index), tone.key.toUpperCase());
+      const made = button(this.jumps, "", tone.jump, () => this.player.jump(index), tone.key.toUpperCase());
+      element("span", "long", made, tone.jump);
+      element("span", "short", made, `→${GLYPHS[tone.shape]}`);
       made.style.color = `var(--ss-${tone.colour})`;
     });
+    const present = scene.tones.filter((tone, index) => tone.label && scene.stepTones.includes(index));
+    this.key.replaceChildren(present.length ? "Timeline:" : "");
+    for (const { label, colour, shape } of present) {
+      element("span", "", this.key, `${GLYPHS[shape]} ${label.toLowerCase()}`).style.color = `var(--ss-${colour})`;
+    }
     this.track.setAttribute("aria-valuemax", scene.texts.length - 1);
   }
 

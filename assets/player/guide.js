@@ -15,6 +15,7 @@ export class Guide {
     this.back = button(this.buttons, "Back", "Previous stop", () => this.move(-1), "Page Up");
     this.next = button(this.buttons, "Next stop", "Next stop", () => this.move(1), "Page Down");
     this.next.classList.add("ss-primary");
+    this.again = button(this.node, "Go there", "Go to the example's step", () => this.goTo(this.stops[0]));
     this.show([]);
   }
 
@@ -25,6 +26,7 @@ export class Guide {
     this.shown = null;
     this.node.hidden = !stops.length;
     this.buttons.hidden = stops.length < 2;
+    this.again.hidden = stops.length !== 1;
     this.node.classList.toggle("ss-lesson", stops.length > 1);
   }
 
@@ -54,7 +56,8 @@ export class Guide {
     const stop = this.stops[this.index];
     this.back.disabled = !this.stops[this.target(-1)];
     this.next.disabled = !this.stops[this.target(1)];
-    this.node.classList.toggle("ss-passed", this.stops.length > 1 && stop.step !== step);
+    this.node.classList.toggle("ss-passed", stop.step !== step);
+    this.again.style.visibility = stop.step === step ? "hidden" : "";
     if (stop === this.shown) return;
     this.shown = stop;
     Object.assign(this.node.dataset, { stop: this.index + 1, stops: this.stops.length });

@@ -6,16 +6,23 @@ import { Player } from "./player.js";
 const leftAt = new Map();
 
 function createHost(parent) {
-  const state = { data: null, trigger: null, timer: 0 };
+  const state = { data: null, written: null, timer: 0 };
   // Browsers refuse more than a few changes of address a second.
   const writeAddress = (step, group) => {
     clearTimeout(state.timer);
     if (state.data.link === null) return;
-    const query = `?${state.data.link}&step=${step}&iteration=${group}`;
-    state.timer = setTimeout(
-      () => location.pathname === state.path && history.replaceState(history.state, "", query),
-      150,
-    );
+    const { link, stops } = state.data;
+    const place = stops.length > 1 ? `stop=${state.player.guide.index + 1}` : `step=${step}&iteration=${group}`;
+    state.timer = setTimeout(() => {
+      if (location.pathname !== state.path) return;
+      // A new run is a new place in the browser's history; a new step is not.
+      history[state.written && state.written !== link ? "pushState" : "replaceState"](
+        history.state,
+        "",
+        `?${link}&${place}`,
+      );
+      state.written = link;
+    }, 150);
   };
   state.player = new Player(parent, {
     onStep(step, group) {
@@ -26,10 +33,13 @@ function createHost(parent) {
   });
   // The arrow keys work without a click first, as long as nothing else has the focus.
   state.onKey = (event) => {
-    const free = event.target === document.body || event.target.matches("[data-testid=stMain]");
+    const free = event.target === document.body || event.target.matches("[data-testid=stMain], a");
     if (free && document.querySelector(".stepscope-player") === state.player.root) state.player.onKey(event);
   };
   document.addEventListener("keydown", state.onKey, true);
+  // The server reads the address only on arrival, so going back to an earlier run arrives anew.
+  state.onHistory = () => state.written && location.pathname === state.path && location.reload();
+  addEventListener("popstate", state.onHistory);
   return state;
 }
 
@@ -46,7 +56,7 @@ export default function mount({ parentElement, data, setTriggerValue }) {
     const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
     const [step, stop] = returning
       ? leftAt.get(data.id)
-      : [data.step === "keep" ? player.step : (data.step ?? same), 0];
+      : [data.step === "keep" ? player.step : (data.step ?? same), data.stop];
     const loaded = player.load(data.scene, step, data.stops, stop);
     // A new lesson takes the keys, unless someone is moving through the list with them.
     if (data.stops.length > 1 && !document.activeElement?.matches("input:focus-visible"))
@@ -58,6 +68,7 @@ export default function mount({ parentElement, data, setTriggerValue }) {
   return () => {
     clearTimeout(state.timer);
     document.removeEventListener("keydown", state.onKey, true);
+    removeEventListener("popstate", state.onHistory);
     player.destroy();
     delete parentElement.stepscope;
   };

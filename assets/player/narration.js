@@ -14,6 +14,7 @@ export class Narration {
     this.sentence.setAttribute("aria-live", "polite");
     this.check = element("p", "check", box);
     this.choices = element("div", "choices", box);
+    this.gloss = element("p", "gloss", box);
   }
 
   /** @param {import("./scene.js").Scene} scene */
@@ -61,6 +62,7 @@ export class Narration {
       this.lit?.removeAttribute("aria-current");
       line?.setAttribute("aria-current", "step");
       this.lit = line;
+      this.gloss.textContent = this.scene.glosses[this.scene.lines[step]] ?? "";
       if (line && this.scrolls) this.code.scrollTop = line.offsetTop - this.code.clientHeight / 2;
     }
     this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);

@@ -93,8 +93,11 @@ export class Player {
   /** @param {import("./guide.js").Stop} stop */
   goToStop(stop) {
     if (this.loading) return;
-    if (stop.scene === this.sceneNumber) this.setStep(stop.step);
-    else this.load(this.packed, stop.step, this.guide.stops, this.guide.index);
+    const revealing = ([gate, , reveal]) => gate <= stop.step && stop.step <= reveal && !this.answers.has(reveal);
+    const question = this.predicting && this.scene.questions.find(revealing);
+    if (stop.scene !== this.sceneNumber) this.load(this.packed, stop.step, this.guide.stops, this.guide.index);
+    else if (question && stop.step > this.step) this.setStep(question[0] - 1, question);
+    else this.setStep(stop.step);
   }
 
   refreshTheme() {
@@ -106,7 +109,7 @@ export class Player {
 
   layOut() {
     if (!this.scene) return;
-    this.zoom = this.presenting ? clamp(Math.min(innerWidth / 1020, innerHeight / 560), 1, 3) : 1;
+    this.zoom = this.presenting ? clamp(Math.min(innerWidth / 800, innerHeight / 560), 1, 3) : 1;
     this.root.style.setProperty("--ss-zoom", this.zoom);
     this.stage.measure(this.zoom);
     this.narration.measure();

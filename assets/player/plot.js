@@ -66,7 +66,8 @@ export class Plot {
     );
     if (pen.frame.flat) this.paintPointers(pen, inset);
     context.restore();
-    if (pen.frame.flat) paintAxes(context, theme, frame, panel);
+    const waiting = ["detail", "closeup"].includes(panel.slot) && !panel.equal && panel.views[0] > step;
+    if (pen.frame.flat) paintAxes(context, theme, frame, waiting ? { axes: "none" } : panel);
     else {
       smallText(context, theme);
       context.fillText("Heights are on a log scale. Drag to turn.", frame.left, frame.bottom + 9);

@@ -14,7 +14,7 @@
  * @typedef {[number, number, number, string, string[], number]} Question gate, picture, reveal, prompt, choices, answer
  * @typedef {[string, string, string, string, boolean]} Check formula, left, relation, right, passed
  * @typedef {{title: string, headline: string, message: string, success: boolean | null, world: string, unit: string,
- *   pseudocode: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
+ *   pseudocode: string[], glosses: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
  *   texts: string[], checks: Record<number, Check>, lines: Int32Array, groups: Int32Array,
  *   roster: [string, string, number[], string[]][], stepTones: Int32Array}} Scene
  */

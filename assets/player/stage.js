@@ -95,7 +95,7 @@ export class Stage {
   toggleSurface() {
     const main = this.plots.get("main");
     if (!main || (this.surfaceButton.hidden && !main.angles)) return;
-    main.angles = main.angles ? null : [-0.45, 0.75];
+    main.angles = main.angles ? null : [-0.35, 0.95];
     this.surfaceButton.setAttribute("aria-pressed", String(Boolean(main.angles)));
     this.player.paintSoon();
   }

@@ -50,12 +50,12 @@ function liftedFrame(frame, grid, turn, tilt) {
     const row = (i) => grid.values[i] + (s % 1) * (grid.values[i + 1] - grid.values[i]);
     return rankOf(range, Math.log1p(Math.max(0, row(at) + (t % 1) * (row(at + grid.nx) - row(at)) - low) / knee));
   };
-  const size = 0.69 * Math.min(frame.width, frame.height);
+  const size = 0.76 * Math.min(frame.width, frame.height);
   const place = (u, v) => {
     const height = heightAt(u, v);
     const across = (u - 0.5) * Math.cos(turn) - (v - 0.5) * Math.sin(turn);
     const depth = (u - 0.5) * Math.sin(turn) + (v - 0.5) * Math.cos(turn);
-    const rise = depth * Math.sin(tilt) + 0.62 * (height - 0.55) * Math.cos(tilt);
+    const rise = depth * Math.sin(tilt) + 0.55 * (height - 0.7) * Math.cos(tilt);
     return [frame.left + frame.width / 2 + size * across, frame.top + frame.height / 2 - size * rise, depth, height];
   };
   const at = (x, y) => place((x - x0) / (x1 - x0), (y - y0) / (y1 - y0));

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..about import Kind
-from ..errors import unknown
+from ..errors import InputError, quoted, unknown
 from ..sizes import Sizes
 
 COLLECTIONS = ("teaching", "systems", "constrained", "andrei", "dixmaan", "cutest", "mgh")
@@ -100,6 +100,10 @@ def _by_name() -> dict[str, Entry]:
 def entry(name: str) -> Entry:
     """The entry with this id, title or plain name, in any letter case."""
     found = _by_name().get(_plain(name)) if isinstance(name, str) else None
+    if found is None and isinstance(name, str) and re.search(r"[\^+*=(²]", name):
+        raise InputError(
+            f"{quoted(name)} is not a problem's name. A formula goes in ss.formula(…), or after --formula."
+        )
     if found is None:
         raise unknown("problem", name, definitions())
     return found

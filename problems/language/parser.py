@@ -109,7 +109,8 @@ class _Rules(lark.Transformer[lark.Token, Statement]):
         for relation in relations:
             if not relation.signs:
                 wanted = "A constraint needs =, <= or >=" if subject else "Each of several lines must be an equation"
-                raise FormulaError(f"{wanted}, as in x + y = 1.", relation.sides[0].start)
+                hint = "" if subject else " Between an objective and its constraints, write ‘subject to’."
+                raise FormulaError(f"{wanted}, as in x + y = 1.{hint}", relation.sides[0].start)
             if not subject and set(relation.signs) != {"="}:
                 cause = "An inequality needs an objective and ‘subject to’ before it."
                 raise FormulaError(cause, relation.sides[0].start)

@@ -169,8 +169,7 @@ TRFBB = Solver(
     examples=(
         Example(
             "TRFBB in a valley",
-            "This trial climbs the valley's wall and is rejected. Press → to see the circle shrink, or Home to start "
-            "from the beginning.",
+            "The trial climbs the valley's wall and is rejected. At the next step (→) the circle shrinks.",
             "rosenbrock",
             moment=Moment("verdict", {"reason": "poor-ratio"}, nth=21),
         ),

@@ -81,7 +81,7 @@ def test_a_parameter_changes_the_run_and_a_bad_one_changes_nothing_else(page, ap
     changed = ss.solve("trfbb", "rosenbrock", x0=[0, 1], memory=3)
     shows(player, changed)
     box = enter(page, "Accept at ratio μ", "**7**")
-    expect(page.get_by_role("alert")).to_have_text("accept_ratio must be a number from 1e-08 to 0.99, not '**7**'.")
+    expect(page.get_by_role("alert")).to_contain_text("accept_ratio must be a number from 1e-08 to 0.99, not '**7**'.")
     expect(box).to_have_value("**7**")
     shows(player, changed)
     page.get_by_role("button", name="Reset to 0.1").click()
@@ -204,3 +204,22 @@ def test_a_heavy_run_holds_up_nobody_and_its_visitor_can_move_on(new_page, app):
     enter(heavy, "Start", "0.5, 0.5")
     shows(player, ss.solve("sort-orbit", "ext-rosenbrock", x0=[0.5, 0.5]))
     expect(heavy.get_by_role("alert")).to_have_count(0)
+
+
+def test_the_back_button_returns_to_the_last_run_and_its_step(page, app):
+    player = visit(page, f"{app}/?problem=booth&solver=trfbb&step=5")
+    address(page, "iteration=")
+    choose(page, "example", "Exact penalty: Dropping")
+    address(page, "problem=dropping")
+    page.go_back()
+    shows(player, ss.solve("trfbb", "booth"))
+    assert player.step == 5
+
+
+def test_a_small_projector_shows_the_lit_line_and_a_phone_has_no_sideways_scroll(new_page, app):
+    player = visit(new_page(viewport={"width": 1024, "height": 768}), app)
+    for part in (".ss-main", ".ss-closeup", ".ss-code [aria-current]", ".ss-saying", ".ss-controls"):
+        expect(player.root.locator(part)).to_be_in_viewport(ratio=0.99)
+    player = visit(new_page(viewport={"width": 390, "height": 800}, has_touch=True), f"{app}/?solver=exact-penalty")
+    assert "Exact penalty" in player.root.locator(".ss-title").inner_text()
+    assert player.root.evaluate("root => root.scrollWidth <= root.clientWidth + 1 && root.clientWidth < 390")

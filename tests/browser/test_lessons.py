@@ -52,7 +52,7 @@ def test_every_lesson_is_walked_to_its_end(page, app):
             assert all(0 < box["top"] < box["bottom"] <= 768 and box["right"] <= 1366 for box in boxes)
         expect(page.get_by_label("Next stop")).to_be_disabled()
         expect(page.get_by_role("alert")).to_have_count(0)
-        assert page.url.endswith(f"/lessons?lesson={name}")
+        page.wait_for_url(f"**/lessons?lesson={name}&stop={len(stops)}")
         if number < len(lessons):
             page.get_by_role("button", name="Next lesson").click()
     expect(page.get_by_role("button", name="Next lesson")).to_be_disabled()
@@ -78,7 +78,7 @@ def test_a_lesson_crosses_runs_both_ways_and_leads_to_explore(page, app):
     says(page, "A model believed too far")
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Try it in Explore").click()
-    assert "Trust region on Rosenbrock" in Driver(opened.value).root.locator(".ss-title").inner_text()
+    assert "Trust region · Rosenbrock" in Driver(opened.value).root.locator(".ss-title").inner_text()
 
 
 def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
@@ -112,3 +112,12 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         expect(other.get_by_role("radio")).to_have_count(13)
         page.close()
         other.close()
+
+
+def test_a_link_opens_a_stop_and_predict_mode_asks_before_a_stop_tells(page, app):
+    page.goto(f"{app}/lessons?lesson=line-searches&stop=2")
+    player = Driver(page)
+    expect(player.root.locator(".ss-guide")).to_have_attribute("data-stop", "2")
+    player.press("p", "Home", "PageDown", "PageDown", "PageDown")
+    assert "accepted or rejected?" in player.sentence
+    expect(player.root.locator(".ss-guide")).to_have_attribute("data-stop", "2")

@@ -86,3 +86,11 @@ def test_constraints_from_functions_hold_the_equalities_first():
 def test_the_norm_neither_overflows_nor_underflows(scale):
     with np.errstate(all="ignore"):
         assert norm(scale * np.array([3.0, 4.0])) == pytest.approx(5 * scale, abs=0)
+
+
+@pytest.mark.parametrize("given", [lambda buffer: buffer, lambda buffer: buffer[:], np.frombuffer])
+def test_a_function_may_fill_the_same_buffer_again(given):
+    buffer = np.empty(2)
+    system = System(lambda x: given(np.multiply(x, 2, out=buffer)), [1, 2])
+    first = system.F([1, 2])
+    assert (system.F([5, 6]).tolist(), first.tolist()) == ([10, 12], [2, 4])

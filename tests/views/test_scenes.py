@@ -9,6 +9,7 @@ from marks import shown, window
 import stepscope as ss
 from stepscope.solvers import registry
 from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.moments import Moment
 from stepscope.solvers.parts.filter import Margins
 from stepscope.solvers.recording import Recording
 from stepscope.views.families import scene_of
@@ -161,3 +162,21 @@ def test_numbers_read_well(value, text):
 
 def test_both_sides_of_a_close_test_look_different():
     assert apart(0.09999, 0.1) == ("0.09999", "0.1")
+
+
+def test_the_lit_lines_symbols_are_explained():
+    scene = scene_of(ss.solve("trfbb", "booth"))
+    glosses = dict(zip(scene.pseudocode, scene.glosses, strict=True))
+    assert [part.split(":")[0] for part in glosses["region"].split(" · ")] == ["Δ", "ν", "g", "γ"]
+
+
+def test_an_accepted_rise_and_its_reference_are_both_in_the_slice():
+    trace = ss.solve("adaptive-tr", "rosenbrock")
+    step = Moment("verdict", {"accepted": True, "uphill": True}).find(trace.events)
+    reference = [event for event in trace.events[:step] if isinstance(event, ss.Reference)][-1]
+    assert trace.events[step - 2].f < reference.value < window(scene_of(trace), "slice", step)[3]
+
+
+def test_a_typed_curve_shows_more_than_its_short_path():
+    left, right, bottom, _ = window(scene_of(ss.solve("newton", ss.formula("x^4 - 3x^2 + x"))), "map", 0)
+    assert left < -1.3 and right > 1.2 and bottom < -3.5

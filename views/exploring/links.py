@@ -105,7 +105,7 @@ def read(query: Mapping[str, str]) -> tuple[Reading, Problem]:
 def read_problem(query: Mapping[str, str], reading: Reading) -> Problem:
     """Fill in the problem, n, the sliders and the start. It may take long for a formula, so call it in a worker."""
     named = "formula" if "formula" in query else "problem"
-    text = query.get(named, DEFAULT_PROBLEM)
+    text = query[named] if named in query else _default_problem(query.get("solver", ""))
     wanted = Experiment("", formula=text) if named == "formula" else Experiment("", text)
     keys = [key for key in ("n", "x0", *(k for k in query if k.startswith(SLIDER))) if query.get(key, "").strip()][:20]
     try:  # all at once, which is one build when all is well
@@ -125,6 +125,12 @@ def read_problem(query: Mapping[str, str], reading: Reading) -> Problem:
                 reading.faults[key] = str(error)
     reading.experiment = wanted if named == "formula" else replace(wanted, problem=problem.about.id)
     return problem
+
+
+def _default_problem(name: str) -> str:
+    """For a link that names a solver and no problem."""
+    unfit = (each for each in registry.solvers() if each.id == name and not each.takes("objective"))
+    return next((each.examples[0].problem for each in unfit if each.examples), DEFAULT_PROBLEM)
 
 
 def with_setting(experiment: Experiment, key: str, text: str) -> Experiment:

@@ -118,6 +118,9 @@ class Map:
             if 1.05 * reach <= room and reach >= least * (right - left):
                 return
         self.closeup.view(*tiles.square(x, y, 1.3 * reach))
+        self.scene.end("wide")
+        if 2 * reach > self.window[1] - self.window[0]:
+            self.closeup.note("zoomed out, to hold this long step", "wide")
 
     def finish(self) -> None:
         """Sample the terrains."""
@@ -159,10 +162,10 @@ class Map:
             near = np.sort(np.abs(path - centre).max(axis=1))
             near = near[near > 0]
             return tiles.square(centre[0], centre[1], 1.3 * float(near[min(5, near.size - 1)]) if near.size else 1.0)
-        return window_for(path, run.about.window if run.n == 2 else None, run.success)
+        return window_for(path, run.about.window if run.n == 2 else None, run.success, around_zero=run.n <= 2)
 
 
-def window_for(path: Matrix, given: Window | None, converged: bool = True) -> Window:
+def window_for(path: Matrix, given: Window | None, converged: bool = True, around_zero: bool = False) -> Window:
     """The problem's own window, grown if need be to hold the path. A path that runs off is not followed far."""
     size = max(given[1] - given[0], given[3] - given[2]) if given else max(1.0, float(np.abs(path[0]).max()))
     distance = np.abs(path - path[0]).max(axis=1)
@@ -175,6 +178,10 @@ def window_for(path: Matrix, given: Window | None, converged: bool = True) -> Wi
     else:
         pad = 0.3 * extent if extent > 1e-9 * size else size
         low, high = low - pad, high + pad
+        # What people type is mostly about the origin, and a short path alone would show too little of it.
+        if around_zero and extent > 0.1 * (far := min(size, float(np.abs(near).max()))):
+            reach = 1.7 * far if far < 2 else 0.3 * far
+            low, high = np.minimum(low, -reach), np.maximum(high, reach)
     return float(low[0]), float(high[0]), float(low[1]), float(high[1])
 
 
@@ -184,9 +191,9 @@ class CurveMap(Map):
     def __init__(self, scene: Scene, run: Recording, plane: Plane, sampler: Sampler) -> None:
         super().__init__(scene, run, plane, sampler)
         self.panel.equal = False
-        left, right = self.window[:2]
         samples = self._graph("f", sampler.f)
         xs, fs = samples.get("x", np.empty(0)), samples.get("values", np.empty(0))
+        left, right = xs[[0, -1]] if xs.size else self.window[:2]
         self._curve = xs, fs
         self._known = {
             float(e.x[0]): e.f for e in run.events if hasattr(e, "x") and hasattr(e, "f") and e.x is not None
@@ -194,8 +201,10 @@ class CurveMap(Map):
         seen = np.array([self.xy(x)[1] for x in iterates(run) if left <= x[0] <= right] + [0.0])
         seen = seen[:-1][np.isfinite(seen[:-1])] if np.isfinite(seen[:-1]).any() else seen[-1:]
         inside = np.append(fs[(xs >= left) & (xs <= right) & np.isfinite(fs)], seen)
-        span = float(np.ptp(seen)) or float(np.ptp(inside)) or 1.0
-        bottom, top = max(inside.min(), seen.min() - span), min(inside.max(), seen.max() + span)
+        # Most of the curve and all of the path, but not a wall or a pole.
+        usual = np.append(np.percentile(inside, [3, 80]), seen)
+        span = float(np.ptp(usual)) or float(np.ptp(inside)) or 1.0
+        bottom, top = max(inside.min(), usual.min() - span / 4), min(inside.max(), usual.max() + span / 4)
         self.panel.views.clear()
         self.panel.view(left, right, bottom - 0.15 * span, top + 0.1 * span)
 

@@ -76,6 +76,8 @@ class Scene:
     tones: Mapping[str, Tone] = field(default_factory=lambda: TONES)
     roster: list[Row] = field(default_factory=list)
     """What stands above the sentence where a scene has several things to follow."""
+    glosses: list[str] = field(default_factory=list)
+    """For each line of the pseudocode, what its symbols mean."""
     panels: dict[str, Panel] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
     table: dict[str, list[str]] = field(default_factory=dict)
@@ -114,6 +116,7 @@ class Scene:
         data = {name: getattr(self, name) for name in ("title", "headline", "message", "success", "world", "unit")}
         data |= {
             "pseudocode": list(self.pseudocode.values()),
+            "glosses": self.glosses,
             "tones": [tone._asdict() for tone in self.tones.values()],
             "roster": [(row.name, row.colour, list(row.texts), list(row.texts.values())) for row in self.roster],
             "panels": [panel.as_data() for panel in shown],

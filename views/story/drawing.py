@@ -92,6 +92,7 @@ class Drawing(Reading):
             if len(solution) == self.n:
                 self.map.point(np.array(solution, dtype=float), styles.SOLUTION, "end")
         self.map.point(event.x, styles.START, "end")
+        self.map.focus(event.x, (self.map.window[1] - self.map.window[0]) / 10)
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         self.map.series(event.x, self.path_style)
@@ -198,6 +199,8 @@ class Drawing(Reading):
             holds.append(float(predicted[t <= length].min()))
         if self.reference:
             wishes.append(self.reference.value)
+            if event.f <= self.reference.value:  # a rise that the reference allows must be seen to stay under it
+                holds.append(event.f)
         curve = styles.CURVE._replace(label=self.value_name)
         slices.begin(tried.origin, direction, (t[0], end), holds, wishes, "against the distance moved", style=curve)
         if predicted is not None:

@@ -8,6 +8,7 @@ from ...solvers.recording import Recording
 from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
 from ..scene import Check, Question, Scene
+from .symbols import glosses
 from .wording import Wording
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
@@ -26,6 +27,9 @@ class Story(Wording):
             run.method.pseudocode,
             f"{run.about.id or run.about.text or run.about.title} {run.n} {choice}",
         )
+        scene.glosses = glosses(run.method.family, run.method.pseudocode)
+        if "kept falling" in run.message:
+            scene.headline += ", while f kept falling"
         super().__init__(run, scene, choice)
         self._rows: list[dict[str, str]] = []
         self._rejected = 0

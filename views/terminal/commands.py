@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from ...problems.errors import InputError
+from ...problems.errors import InputError, quoted
 from ..exploring.pool import SOLVER_FILES, load_solver_files
 from . import listing, run, serve, studies
 
@@ -54,8 +54,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that cannot show ‖ or Δ
-    args = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
+    args, unknown = _parser().parse_known_args(_joined(sys.argv[1:] if arguments is None else arguments))
     try:
+        if unknown:
+            hint = "A solver's option is given as --set NAME=VALUE." if "set" in args else "See --help."
+            raise InputError(f"{quoted(' '.join(unknown))} is not understood. {hint}")
         if "solvers" in args:  # through the environment, which worker processes inherit
             os.environ[SOLVER_FILES] = os.pathsep.join(str(path.resolve()) for path in args.solvers)
         load_solver_files()

@@ -22,13 +22,15 @@ class _Visit:
     """It lives outside the widgets, and so survives a change of page."""
 
     chosen: str
+    stop: str = ""
+    """The stop that the link asked for, counted from 1."""
     uploads: dict[str, bytes] = field(default_factory=dict)
     arrived: str = ""
     """The name of a file that has just been uploaded."""
     version: int = 0
 
     def choose(self, name: str) -> None:
-        self.chosen = name
+        self.chosen, self.stop = name, ""
 
     def take_upload(self) -> None:
         if file := st.session_state[f"lesson upload {self.version}"]:
@@ -39,7 +41,8 @@ class _Visit:
 
 
 def render() -> None:
-    visit: _Visit = st.session_state.setdefault("lessons", _Visit(st.query_params.get("lesson", "")[:200]))
+    linked = _Visit(st.query_params.get("lesson", "")[:200], st.query_params.get("stop", ""))
+    visit: _Visit = st.session_state.setdefault("lessons", linked)
     offered = shelf()
     for file, data in visit.uploads.items():
         if (added := offered.add(data, file)) and file == visit.arrived:
@@ -49,8 +52,6 @@ def render() -> None:
         if visit.chosen:
             offered.mistakes.append(str(unknown("lesson", visit.chosen, offered.lessons)))
         visit.choose(next(iter(offered.lessons)))
-    if st.query_params.to_dict() != {"lesson": visit.chosen}:
-        st.query_params.from_dict({"lesson": visit.chosen})
     with st.sidebar:
         _sidebar(visit, offered)
     # Each part has a fixed place, so that a message above the player does not mount it anew.
@@ -67,8 +68,10 @@ def render() -> None:
             notice(f"{len(offered.mistakes) - 5} more files have mistakes.")
     if prepared.scenes:
         with stage:
-            first = int(prepared.stops[0]["step"])
-            show_player(prepared.scenes, "lesson", first, prepared.stops, version=hash(str(prepared.stops)))
+            stops = prepared.stops
+            stop = next((k for k in range(len(stops)) if str(k + 1) == visit.stop), 0)
+            link, version = {"lesson": visit.chosen}, hash(str(stops))
+            show_player(prepared.scenes, "lesson", int(stops[stop]["step"]), stops, link, version=version, stop=stop)
 
 
 def _literal(text: str) -> str:

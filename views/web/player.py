@@ -26,6 +26,7 @@ def show_player(
     on_pick: Callable[[str, float, float], None] | None = None,
     on_centre: Callable[[int], None] | None = None,
     version: int = 0,
+    stop: int = 0,
 ) -> None:
     """Show a packed scene. Stepping stays in the browser, and a rerun with the same scene and `version` leaves it be.
 
@@ -49,6 +50,7 @@ def show_player(
         "scene": packed,
         "step": step,
         "stops": list(stops),
+        "stop": stop,
         "link": None if link is None else urlencode(link, safe=","),
         "picks": on_pick is not None,
         "centres": on_centre is not None,

@@ -1,5 +1,6 @@
 """What every page shares: the frame, messages that keep a user's text as text, and work done in a worker."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 from html import escape
@@ -38,7 +39,8 @@ def frame(page: Any) -> None:
 def notice(text: str, kind: Literal["error", "info", "quiet"] = "error") -> None:
     """A message. Unlike in `st.error` or `st.caption`, nothing in it is read as Markdown."""
     role = ' role="alert"' if kind == "error" else ""
-    st.html(f'<div class="stepscope-notice stepscope-{kind}"{role}>{escape(text)}</div>')
+    marked = re.sub("▸(?:&[#\\w]+;|.)?", r"<mark>\g<0></mark>", escape(text))  # the place of a fault in a formula
+    st.html(f'<div class="stepscope-notice stepscope-{kind}"{role}>{marked}</div>')
 
 
 def compute(function: Callable[..., _Result], *arguments: Any, seconds: float = 40, cache: bool = True) -> _Result:

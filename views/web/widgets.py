@@ -34,9 +34,9 @@ def option_widget(option: Option, key: str, default: Value, text: str | None, ch
         changed("" if typed == usual else typed)
 
     try:
-        value = default if text is None else option.read(text)
+        value, fault = default if text is None else option.read(text), ""
     except ValueError:
-        value = default
+        value, fault = default, f"Not used: it must be {option.allowed}."
     if option.choices:
         bound(st.selectbox, key, value, report, option.label, option.choices, help=tip)
     elif option.type is bool:
@@ -46,6 +46,8 @@ def option_widget(option: Option, key: str, default: Value, text: str | None, ch
         bound(st.number_input, key, typed, report, option.label, step=1, help=tip)
     else:
         bound(st.text_input, key, usual if text is None else text, report, option.label, help=tip)
+    if fault:
+        st.caption(f":red[{fault}]")
     if text is not None:
         st.button(f"Reset to {usual}", key=f"{key} reset", type="tertiary", on_click=changed, args=("",))
 

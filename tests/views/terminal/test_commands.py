@@ -37,6 +37,8 @@ def test_an_undefined_value_is_null_in_json(capsys):
     ("arguments", "words"),
     [
         ("run trfb rosenbrock", "Did you mean trfbb"),
+        ("run trfbb x^2+y^2", "after --formula"),
+        ("run trfbb rosenbrock --memory 5", "--set NAME=VALUE"),
         ("run trfbb", "either a problem's name or --formula"),
         ("run trfbb ext-rosenbrock --n 3", "Try n = 2 or n = 4"),
         ("run trfbb rosenbrock --set memory", "NAME=VALUE"),

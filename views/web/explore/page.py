@@ -7,7 +7,6 @@ import streamlit as st
 
 from ....problems.errors import InputError
 from ....solvers import registry
-from ....solvers.declaration import FAMILIES
 from ...exploring import links
 from ...exploring.runs import Shown, example_of, explore, first_query
 from ..player import show_player
@@ -23,6 +22,9 @@ def render() -> None:
     state = settings()
     shown = _resolve(state)
     faults = [*state.link_faults, *shown.reading.faults.values()]
+    if shown.reading.faults:
+        failed = shown.reading.faults.keys() & {"formula", "problem", "run"}
+        faults[-1] += "\n" + ("Another run is on show meanwhile." if failed else "The run below does without it.")
     if state.last_good and (shown.picture is None or "formula" in shown.reading.faults):
         shown = replace(state.last_good, reading=replace(state.last_good.reading, faults=shown.reading.faults))
     elif not shown.reading.faults.keys() & {"formula", "run"}:
@@ -73,7 +75,7 @@ def _resolve(state: Settings) -> Shown:
 
 
 def _examples(state: Settings, shown: Shown) -> None:
-    """Those of the solver's family in a row, and the other families in a menu."""
+    """Those of the solver's family in a row, and all of them in a menu."""
     family = registry.solver(shown.reading.experiment.solver).family
     solvers = sorted(registry.solvers(), key=lambda each: each.id != links.DEFAULT_SOLVERS["objective"])
     # The default solver's come first, then one of each other solver, then the rest.
@@ -90,23 +92,23 @@ def _examples(state: Settings, shown: Shown) -> None:
         if chosen := examples.get(title or (current.title if current else "")):
             state.open_example(*chosen)
 
-    def choose_family(name: str | None) -> None:
-        if first := next((each for each in solvers if each.family == name and each.examples), None):
-            state.open_example(first.id, first.examples[0])
+    every = {
+        f"{each.title}: {example.title}": (each.id, example) for each in registry.solvers() for example in each.examples
+    }
 
-    families = [name for name in FAMILIES if any(each.family == name and each.examples for each in solvers)]
     with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center", key="examples"):
         bound(
             st.selectbox,
-            "family",
-            family if family in families else None,
-            choose_family,
-            "Examples of",
-            families,
-            format_func=lambda name: f"Examples: {FAMILIES[name]}",
+            "example",
+            None,
+            lambda name: state.open_example(*every[name]) if name else None,
+            "All examples",
+            list(every),
             label_visibility="collapsed",
-            width=262,
-            placeholder="Examples",
+            width=170,
+            placeholder="All examples",
+            filter_mode="contains",
+            index=None,
         )
         if examples:
             selected = current.title if current and current.title in examples and not state.loaded else None
@@ -153,11 +155,15 @@ def _player(state: Settings, shown: Shown) -> None:
                 f"The link asks for step {step}, but this run ends at step {len(shown.picture.iterations) - 1}.", "info"
             )
         step = shown.picture.step_at(step, state.iteration)
+    stops: list[dict[str, str | int]] = []
+    if example and state.step == "moment":
+        welcome = "" if state.version else " New to all this? Start with Lessons, above."
+        stops = [{"step": shown.moment or 0, "title": f"Step {shown.moment or 0}.", "text": example.look_for + welcome}]
     show_player(
         shown.picture.packed,
         "player",
         step,
-        stops=[{"step": shown.moment or 0, "text": example.look_for}] if example and state.step == "moment" else (),
+        stops,
         link=links.query_of(shown.reading.experiment, shown.reading.plane),
         on_pick=lambda _, x, y: state.change({"x0": ", ".join(map(links.as_text, (x, y)[: shown.n]))}),
         on_centre=lambda at: state.change({"through": str(at)}, step="keep"),

@@ -93,6 +93,7 @@ def problem_picker(settings: Settings, shown: Shown) -> None:
 def _retype(settings: Settings, text: str) -> None:
     """The start and n stay, in case the new formula takes them. The page drops them if it does not."""
     settings.change({"formula": text}, ["plane"])
+    st.session_state["typed formula"] = text
     settings.inherited = {"n", "x0"}
 
 

@@ -29,7 +29,8 @@ def solver_picker(settings: Settings, shown: Shown) -> None:
         "Solver",
         list(names),
         format_func=titles(names),
-        help=solver.source or None,
+        help=f"Only solvers that fit the problem are listed. {solver.source}",
+        filter_mode="contains",
     )
     if solver.when:
         as_system = solver.kind == "system" and shown.kind == "objective"
