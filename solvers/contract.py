@@ -37,16 +37,18 @@ def audit(solver: Solver, problem: Problem, options: Options, x0: Vector | None 
     """Run the solver twice, with and without recording, and hold the runs to the contract."""
     start = problem.x0 if x0 is None else x0
     calls: Counter[str] = Counter()
+    by_solver: dict[str, int] = {}
     copies: list[tuple[Event, list[Vector]]] = []
 
     def watched(*arguments: Any) -> Iterator[Event]:
         for event in solver.run(*arguments):
             if type(event) in EVENT_NAMES:
                 copies.append((event, [array.copy() for array in arrays(event)]))
+            by_solver.update(calls)
             yield event
 
     recording = Recording.of(Run(replace(solver, run=watched), _spied(problem, calls), start, options, _LIMITS))
-    made = Counter(calls)
+    made = Counter(by_solver if recording.success else calls)  # a success is followed by an uncounted curvature check
     silent = Recording.of(Run(solver, problem, start, options, _LIMITS), record=False)
     with np.errstate(all="ignore"):
         checks = (

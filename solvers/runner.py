@@ -6,13 +6,14 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 from ..problems.errors import InputError, quoted
-from ..problems.kinds import Objective, Problem, System, gradient_system
+from ..problems.kinds import ConstrainedLeastSquares, Objective, Problem, System, gradient_system
 from ..problems.vectors import Vector
 from .counted import BudgetSpent, Counted
 from .declaration import Solver
 from .events import Event, Events, Iteration, Start, Stop
 from .options import Options
 from .outcome import Outcome, classify, headline, trend
+from .second_order import classify_constrained
 from .status import Status
 
 _FAR = 1e20
@@ -147,6 +148,10 @@ class Run:
             objective = problem.objective if isinstance(problem, System) else problem
             if isinstance(objective, Objective):
                 status, words = classify(objective, x, g_norm if measured else math.nan)
+                notes.append(words)
+            elif isinstance(problem, ConstrainedLeastSquares):
+                allowed = getattr(self.options, "feasibility_tol", 1e-6)
+                status, words = classify_constrained(problem, x, self.options.tol, allowed)
                 notes.append(words)
         elif problem.kind == "objective" and self.calls.best_f < self._floor:
             return Status.UNBOUNDED, [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."]

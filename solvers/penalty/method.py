@@ -75,15 +75,13 @@ def _explain(ending: Ending, worst: float, options: PenaltyOptions) -> str:
         return (
             f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}{_scaling_advice(sets.here.J)}"
         )
-    if not sets.bounded.any():
-        return f"{state} No constraint holds x back, so f is as low as it can be."
-    largest = float(np.abs(sets.bounded).max()) / sets.mu
+    largest = float(np.abs(sets.bounded).max(initial=0)) / sets.mu
     if largest > 1e3 * max(1.0, norm(sets.here.gradient)):
         state += (
             f" A multiplier is very large ({largest:.2g}): a constraint is badly scaled or the constraints meet in "
             "a cusp, so x may be less accurate than that suggests."
         )
-    return f"{state} The curvature of the constraints was not checked, so this could be a saddle or a maximum."
+    return state
 
 
 def _scaling_advice(J: Matrix) -> str:

@@ -142,3 +142,10 @@ def test_thinned_and_windowed_runs_can_be_shown():
 def test_the_picture_outlives_the_function():
     trace, scene = told("dropping")
     assert scene_of(replace(trace, problem=None)).pack() == scene.pack()
+
+
+def test_the_panel_also_gives_the_multiplier_of_a_hand_calculation():
+    """At (1, 0) the gradient is (−2, −2), which is 2 times that of 1 − x − y."""
+    _, scene = told(ss.formula("min (x-2)^2+(y-1)^2 s.t. x+y<=1"))
+    [notes] = [layer for (kind, _), layer in scene.panels["multipliers"].layers.items() if kind == "note"]
+    assert list(notes.texts.values())[-1].endswith("λ/μ = 2")

@@ -103,7 +103,7 @@ class PenaltyDrawing(Story):
     def draw_model(self, event: ev.Model) -> None:
         x, reach = event.centre, self._frame(self.ahead(ev.Trial))
         if event.kind == "active-set":
-            self.multipliers.show(event)
+            self.multipliers.show(event, self.landscape.mu)
             g = event.gradient
             if self.n == 2 and g is not None and norm(g) > 0 and reach > 0:
                 self.map.arrow(x, x - 0.6 * reach * g / norm(g), _DOWNHILL, "trial")

@@ -33,7 +33,7 @@ class Multipliers:
         else:
             self.panel.x_label, self.panel.whole_x = "constraint", True
 
-    def show(self, sets: Model) -> None:
+    def show(self, sets: Model, mu: float) -> None:
         self._scene.end("multipliers")
         if not self._count:
             return
@@ -43,6 +43,7 @@ class Multipliers:
         shown = np.argsort(-excess)[:room]
         self._marks += shown.size
         reach = min(max(1.25, 1.25 * float(np.abs(values).max(initial=0))), 4.0)
+        note = _unscaled(values[active], mu)
         if self._in_rows:
             panel.view(-reach - 0.2, reach + 0.7, -0.6, self._count - 0.4)
             panel.upright(0, _ZERO, "multipliers")
@@ -51,7 +52,9 @@ class Multipliers:
             panel.view(0.3, self._count + 0.7, -reach, reach)
             if shown.size < sets.number("active_count") or not active.size:
                 total = int(sets.number("active_count"))
-                panel.note(f"{shown.size} of {total} are shown." if total else "None is active.", "multipliers")
+                note = f"{shown.size} of {total} are shown." if total else "None is active."
+        if note:
+            panel.note(note, "multipliers")
         for i, over in zip(active[shown].tolist(), excess[shown], strict=True):
             value, low = float(values[i]), float(self._lowest(i))
             style = _OUTSIDE if over > 1e-12 else _INSIDE
@@ -69,6 +72,15 @@ class Multipliers:
         for i in np.flatnonzero(sets.array("active") == 0).tolist():
             words = "violated: no λ" if sets.array("signs")[i] else "not active: no λ"
             self.panel.point(0, i - 0.1, _WORDS, "multipliers", words)
+
+
+def _unscaled(values: Vector, mu: float) -> str:
+    """The panel's multipliers balance μ∇f. A hand calculation balances ∇f."""
+    if not (values.size and mu > 0):
+        return ""
+    if values.size > 2:
+        return f"of μf; for f, divide by {num(mu)}"
+    return f"of μf; for f, λ/μ = {', '.join(num(value / mu if abs(value) > 1e-14 else 0) for value in values)}"
 
 
 def draw_history(panel: Panel, run: Recording, count: int, equalities: int) -> None:
