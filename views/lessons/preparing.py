@@ -56,23 +56,27 @@ class _Preparation:
                 self._check(stop.claims, lookup, f"stop {number}")
                 words = {key: _worded(key, getattr(stop, key), lookup) for key in ("title", "text")}
                 if before is None or (before.run, before.show) != (stop.run, stop.show):
-                    self._add_scene(stop)
+                    self._add_scene(stop.run, stop.show)
             done.stops.append({"scene": len(done.scenes) - 1, "step": step, **words})
             before = stop
         if task := self.lesson.task:
             with place("[try]"):
                 lookup = partial(named, values=self.values)
                 self._check(task.claims, lookup, "[try]")
-                done.stops.append(done.stops[-1] | {"title": "Try it.", "text": _worded("text", task.text, lookup)})
+                where = done.stops[-1]
+                if task.run != self.lesson.stops[-1].run:
+                    self._add_scene(task.run)
+                    where = {"scene": len(done.scenes) - 1, "step": 0}
+                done.stops.append(where | {"title": "Try it.", "text": _worded("text", task.text, lookup)})
                 done.link, done.answer = self.walks[task.run].link, _worded("answer", task.answer, lookup)
         return done
 
-    def _add_scene(self, stop: Stop) -> None:
-        if stop.run not in self.scenes:
-            self.scenes[stop.run] = self.walks[stop.run].scene()
-        scene = self.scenes[stop.run]
+    def _add_scene(self, run: str, show: str = "") -> None:
+        if run not in self.scenes:
+            self.scenes[run] = self.walks[run].scene()
+        scene = self.scenes[run]
         with place("show"):
-            self.done.scenes.append((_featuring(scene, stop.show) if stop.show else scene).pack())
+            self.done.scenes.append((_featuring(scene, show) if show else scene).pack())
         if sum(map(len, self.done.scenes)) > MAX_PICTURES:
             raise InputError(f"The pictures outgrow the limit of {MAX_PICTURES >> 20} MB here. Use shorter runs.")
 

@@ -106,16 +106,18 @@ class ProfileWalk:
         cost, cases = COSTS.get(self.cost, self.cost), self.profile.cases
         whose = "the paper's table" if self.source.published else "our runs"
         scene = Scene("Performance profile", f"{len(cases)} problems by {cost}, from {whose}", pseudocode=_RECIPE)
-        scene.unit = "rise"
+        scene.unit = "stage"
         costs = scene.panel("costs", f"Cost: {cost}", "main", x_log=True)
+        plain = scene.panel("plain", "The same costs on an even scale", "closeup")
         ratios = scene.panel("ratios", "Ratio: cost / least cost", "closeup", x_log=True, axes="x")
         curves = scene.panel("profile", "Share of problems within τ of the best", "main", x_label="τ", x_log=True)
         reached = 1.0
-        for step, (event, tau) in enumerate(self.steps):
-            scene.advance(max(0, step - 2), self._sentence(event, tau, cost), "height" if event == "rise" else event)
+        for event, tau in self.steps:
+            line = "height" if event == "rise" else event
+            scene.advance(PROFILE_EVENTS.index(event) + 1, self._sentence(event, tau, cost), line)
             if event == "costs":
                 self._rows(costs, self.costs)
-                ratios.note("These come next.")
+                self._rows(plain, self.costs)
             elif event == "ratios":
                 self._rows(ratios, self.profile.values)
                 ratios.upright(1, Style("faint", width=1, z=-2), "end")
@@ -137,7 +139,10 @@ class ProfileWalk:
         panel.axes, few = "x", len(cases) <= _MOST_NAMED
         span = max(high / low, 1.5)
         right = high * span ** (0.4 if few else 0.08)  # with room for the names
-        panel.view(low / span**0.06, right, -0.7, len(cases) - 0.1)
+        left = low / span**0.06
+        if not panel.x_log:
+            left, right = -0.03 * high, high * (1.7 if few else 1.05)
+        panel.view(left, right, -0.7, len(cases) - 0.1)
         for row, name in enumerate(self.names):
             y = len(cases) - 1 - row
             if few:

@@ -8,7 +8,7 @@ import pytest
 from stepscope.solvers import registry
 from stepscope.studies.papers import papers
 from stepscope.views.exploring import links
-from stepscope.views.lessons.lesson import ProfileOf
+from stepscope.views.lessons.lesson import ProfileOf, Stop
 from stepscope.views.lessons.preparing import prepare
 from stepscope.views.lessons.shelf import shelf
 
@@ -55,3 +55,14 @@ def test_the_claims_survive_other_rounding(lesson):
         return run | {"x0": ",".join(map(repr, x0.tolist()))}
 
     assert prepare(replace(lesson, runs={name: nudged(run) for name, run in lesson.runs.items()})).doubts == []
+
+
+@every_lesson
+def test_the_exercise_shows_the_run_that_it_speaks_of(lesson):
+    prepared = prepare(lesson)
+    alone = prepare(replace(lesson, stops=(Stop(lesson.task.run, None, "", "Here."),), task=None))
+    if lesson.task.run == lesson.stops[-1].run:
+        assert prepared.stops[-1]["scene"] == prepared.stops[-2]["scene"]
+    else:
+        assert prepared.scenes[prepared.stops[-1]["scene"]] == alone.scenes[0]
+    assert "Try it in Explore" not in lesson.task.text  # presenter mode has no such button
