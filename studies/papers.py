@@ -29,6 +29,7 @@ def stored_path(name: str) -> Path:
 class Paper:
     id: str
     name: str
+    citation: str
     idea: str
     claims: tuple[Claim, ...]
     caveats: tuple[str, ...]
@@ -100,6 +101,7 @@ def papers() -> dict[str, Paper]:
         name: Paper(
             name,
             table["name"],
+            table["citation"],
             table["idea"],
             tuple(Claim(**(claim | {"stated": tuple(claim.get("stated", ()))})) for claim in table["claims"]),
             tuple(table["caveats"]),

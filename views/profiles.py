@@ -19,15 +19,18 @@ def performance_figure(profile: Profile, cost: str, order: Sequence[str] = (), r
     """`order` fixes each solver's colour while others are hidden. `reach` widens the axis to match another figure."""
     right = max(largest(profile), reach, 2) ** 1.04
     figure = _figure(profile, order, 1, right, "%{x:.3g} times the best")
-    title = f"τ: allowed multiple of the best solver's {escape(COSTS.get(cost, cost))}"
+    title = f"τ: allowed multiple of the best<br>solver's {escape(COSTS.get(cost, cost))}"
     return figure.update_xaxes(title=title, **_log_axis(right**-0.015, right, 2))
 
 
-def data_figure(profile: Profile, order: Sequence[str] = ()) -> go.Figure:
+def data_figure(profile: Profile, order: Sequence[str] = (), *, to_target: bool = False) -> go.Figure:
+    """`to_target` says that the profile counts a fall in f, not the stopping test."""
     values = profile.values
     left = min(float(values[values > 0].min(initial=1.0)), 1.0)
     right = max(largest(profile), 2) * 1.3
     figure = _figure(profile, order, left, right, "%{x:.3g} × (n + 1) evaluations")
+    if to_target:
+        figure.update_yaxes(title="share that reach the target")
     return figure.update_xaxes(title="κ: budget, in units of n + 1 evaluations", **_log_axis(left / 1.1, right, 10))
 
 
@@ -71,7 +74,7 @@ def _figure(profile: Profile, order: Sequence[str], left: float, right: float, h
             )
     # A click on the legend would hide a curve without recomputing the others, which misleads.
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
-    figure.update_layout(legend=legend, showlegend=True, margin={"l": 60, "r": 15, "t": 40, "b": 50})
+    figure.update_layout(legend=legend, showlegend=True, margin={"l": 60, "r": 15, "t": 40, "b": 65})
     return figure.update_yaxes(title="share of problems solved", range=[-0.02, 1.03], tickformat=".0%")
 
 
@@ -80,7 +83,7 @@ def profiles_page(results: Results, cost: str) -> str:
     figures = {"Performance profile": performance_figure(performance_profile(results, cost), cost)}
     if results.has_histories:
         title = f"Data profile, to an accuracy of {ACCURACY:g}"
-        figures[title] = data_figure(data_profile(by_value(results), "evals_to_target"))
+        figures[title] = data_figure(data_profile(by_value(results), "evals_to_target"), to_target=True)
     config = {"displaylogo": False, "toImageButtonOptions": {"format": "svg"}}
     parts = [
         f"<h2>{title}</h2>"

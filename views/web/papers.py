@@ -12,7 +12,7 @@ from ...studies.profiles import by_value, data_profile, performance_profile
 from ...studies.results import COSTS, Case, Results, Row
 from ..profiles import data_figure, largest, performance_figure
 from ..summaries import claim_rows, run_time
-from .benchmark.parts import READING, chart, clicked_cell, heading, open_run, text_table
+from .benchmark.parts import READING, chart, claims_table, clicked_cell, heading, open_run, text_table
 from .shell import notice
 from .widgets import bound, titles
 
@@ -65,12 +65,16 @@ def render() -> None:
         name = f"stepscope-{paper.id}.csv"
         st.download_button("Our results as CSV", stored_path(paper.id).read_bytes, name, "text/csv", on_click="ignore")
     st.query_params["paper"] = paper.id
+    notice("Do the papers' claims hold? We ran each method on its paper's test problems, and compared.", "quiet")
     heading(paper.name, overall(findings))
+    notice(paper.citation, "quiet")
     st.markdown(f"**The idea.** {paper.idea}")
-    text_table(claim_rows(findings))
-    source = "is worked out from its table, on the problems that we could run" if paper.table else "is from its text"
+    theirs = f"the paper's table, on the {len(ours.cases)} problems we ran" if paper.table else "the paper's text"
+    heads = {"claim": "what the paper claims", "paper": theirs, "ours": "our runs"}
+    claims_table([{heads.get(name, name): text for name, text in row.items()} for row in claim_rows(findings)])
     explained = [words for measure, words in _FIGURES.items() if any(c.measure == measure for c in paper.claims)]
-    notice(" ".join([f"The column “paper” {source}.", *explained]), "quiet")
+    if explained:
+        notice(" ".join(explained), "quiet")
     _profiles(paper, ours, cost)
     heading("Why the results can differ", small=True)
     st.markdown("\n".join(f"- {caveat}" for caveat in (_OUR_CODE, *paper.caveats)))
@@ -102,7 +106,7 @@ def _profiles(paper: Paper, ours: Results, cost: str) -> None:
         classic = by_value(paper.part(ours, "4"), lowest=paper.lowest)
         heading("From our runs", f"its {len(classic.cases)} classic problems", small=True)
         profile = data_profile(classic, "evals_to_target")
-        figure = _starred(data_figure(profile), paper, "early", "f_evals")
+        figure = _starred(data_figure(profile, to_target=True), paper, "early", "f_evals")
         chart(f"data-{paper.id}", figure, profile, classic)
         notice("The share that has made 99.9% of the known fall in f within a budget; n counts the variables.", "quiet")
 

@@ -30,9 +30,9 @@ def show_results(state: Choices, everything: Results, table: Callable[[], bytes]
         results = by_value(shown, state.accuracy) if everything.judged_by_value else shown
         cost = _cost_picker(state, results)
         if everything.has_histories:
-            tip = "A run has reached the target once the gap to the best known f is this share of the gap at the start."
+            tip = "How much of the best known fall in f a run must make. It only judges runs; the tolerance stops them."
             state.widget(
-                "accuracy", st.selectbox, "Accuracy", _ACCURACIES, format_func="{:g}".format, help=tip, width=110
+                "accuracy", st.selectbox, "Target fall in f", _ACCURACIES, format_func=_fall, help=tip, width=140
             )
         if table:
             name = "stepscope-results.csv"
@@ -45,14 +45,20 @@ def show_results(state: Choices, everything: Results, table: Callable[[], bytes]
     performance = performance_profile(results, cost)
     left, right = st.columns(2)
     with left:
-        heading("Performance profile", small=True)
+        test = "reached the target" if everything.judged_by_value else "passed the stopping test"
+        heading("Performance profile", f"solved = {test}" if results.rows[0].experiment else "", small=True)
         chart("performance", performance_figure(performance, cost, everything.solvers), performance, results)
         notice(READING, "quiet")
     with right:
-        heading("Data profile", small=True)
+        target = f"target = {_fall(state.accuracy)} of the fall in f"
+        heading("Data profile", target if results.has_histories else "", small=True)
         _data_profile(state, results, cost, everything.solvers)
     _standings(state, results, cost)
     _rows(results, performance)
+
+
+def _fall(accuracy: float) -> str:
+    return f"{100 - 100 * accuracy:.7g}%"
 
 
 def _solver_picker(state: Choices, solvers: list[str]) -> list[str]:
@@ -89,16 +95,17 @@ def _data_profile(state: Choices, results: Results, cost: str, order: list[str])
     if results.has_histories:
         profile = data_profile(by_value(results, state.accuracy), "evals_to_target")
         test = (
-            f"Here solved means that f has made {100 - 100 * state.accuracy:.7g}% of the best fall that any shown "
-            "solver found. A gradient counts as n evaluations."
+            f"The target is {_fall(state.accuracy)} of the best fall in f that any shown solver found. A run can reach "
+            "it and never meet the tolerance. A gradient counts as n evaluations."
         )
     elif counted and all(case.n for case in results.cases):
         profile, test = data_profile(results, counted), f"It counts {COSTS.get(counted, counted)} to the end of a run."
     else:
         notice("A data profile needs a column n, and a cost column that counts evaluations, such as f_evals.", "info")
         return
-    chart("data", data_figure(profile, order), profile, results)
-    notice(f"The share solved within a fixed budget, where n is the number of variables. {test}", "quiet")
+    chart("data", data_figure(profile, order, to_target=results.has_histories), profile, results)
+    done = "that reach the target" if results.has_histories else "solved"
+    notice(f"The share {done} within a fixed budget, where n is the number of variables. {test}", "quiet")
 
 
 def _standings(state: Choices, results: Results, cost: str) -> None:

@@ -9,13 +9,18 @@ from ....studies.reading import read_results
 from ....studies.suites import suites
 from ..shell import notice
 from .findings import show_results
+from .link import choices_of, query_of
 from .parts import heading
 from .sources import sidebar
-from .state import Choices, choices
+from .state import Choices
 
 
 def render() -> None:
-    state = choices()
+    if "benchmark" not in st.session_state:
+        st.session_state["benchmark"] = choices_of(st.query_params.to_dict())
+    state: Choices = st.session_state["benchmark"]
+    if st.query_params.to_dict() != (query := query_of(state)):
+        st.query_params.from_dict(query)
     with st.sidebar:
         sidebar(state)
     above, below = st.container(), st.container()

@@ -1,6 +1,7 @@
 """What the Benchmark and Papers pages both show: headings, small tables, and profiles that lead to their runs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from html import escape
 from typing import Any
@@ -8,6 +9,10 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from ....problems.errors import InputError
+from ....solvers import registry
+from ....solvers.experiment import Experiment
+from ....solvers.options import describe
 from ....studies.claims import Verdict
 from ....studies.profiles import Profile
 from ....studies.results import Results, Row
@@ -31,6 +36,16 @@ def heading(text: str, remark: str = "", *, small: bool = False) -> None:
 
 def badge(verdict: Verdict) -> str:
     return f'<span class="stepscope-verdict stepscope-{verdict.name.lower()}">{_MARKS[verdict]} {verdict}</span>'
+
+
+def claims_table(rows: Sequence[Mapping[str, str]]) -> None:
+    """On a narrow screen each row becomes a block, so each figure carries its column's name."""
+
+    def cell(name: str, text: str) -> str:
+        return badge(text) if isinstance(text, Verdict) else f'<span data-name="{escape(name)}">{escape(text)}</span>'
+
+    cells = ([cell(*each) for each in row.items()] for row in rows)
+    st.html(f'<div class="stepscope-table stepscope-claims">{table_html(rows[0], cells)}</div>')
 
 
 def text_table(rows: Sequence[Mapping[str, str]]) -> None:
@@ -73,4 +88,15 @@ def clicked_cell(key: str, rows: Sequence[Mapping[str, object]], blank: str) -> 
 
 def open_run(row: Row) -> None:
     if experiment := row.experiment:
-        open_in_explore(experiment)
+        open_in_explore(without_defaults(experiment))
+
+
+def without_defaults(experiment: Experiment) -> Experiment:
+    """The same run, less the options that its solver and preset would set anyway."""
+    try:
+        solver = registry.solver(experiment.solver)
+    except InputError:
+        return experiment  # Explore says what is wrong
+    usual = {name: option.default for name, option in describe(solver.options).items()}
+    usual |= solver.presets.get(experiment.preset or "", {})
+    return replace(experiment, options={k: value for k, value in experiment.options.items() if value != usual.get(k)})

@@ -5,25 +5,18 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from .... import problems
 from ....problems.errors import InputError
-from ....solvers import registry
 from ....studies.background import BackgroundSweep
 from ....studies.reading import read_results
 from ....studies.suites import Suite, picked, suites
 from ...exploring.links import MAX_APP_N, whole_number
 from ..shell import compute, notice
 from ..widgets import bound, titles
-from .state import SOURCES, Choices
+from .link import on_offer
+from .state import FIRST_PICKS, MAX_BUDGET, SOURCES, TOLERANCES, Choices
 
 MAX_RUNS = 2000
 _KINDS = {"objective": "Minimise a function", "system": "Solve equations", "constrained": "Meet constraints"}
-_FIRST_PICKS = {
-    "objective": (Choices().problems, Choices().solvers),
-    "system": (["two-roots", "rotation", "ext-beale", "ext-himmelblau"], ["df-dfsane", "dfsane", "scipy-dfsane"]),
-    "constrained": (["circle", "hs6", "hs14", "hs23", "hs42", "hs65"], ["exact-penalty", "scipy-slsqp"]),
-}
-_TOLERANCES = [float(f"1e-{k}") for k in range(2, 11)]
 
 
 def sidebar(state: Choices) -> None:
@@ -45,20 +38,19 @@ def _named(state: Choices) -> None:
 def _pick(state: Choices) -> None:
     def choose_kind(kind: str) -> None:
         state.set("kind", kind)
-        state.problems, state.solvers = map(list, _FIRST_PICKS[kind])
+        state.problems, state.solvers = map(list, FIRST_PICKS[kind])
 
     bound(st.selectbox, "benchmark kind", state.kind, choose_kind, "Task", list(_KINDS), format_func=titles(_KINDS))
-    solvers = [each for each in registry.solvers() if each.kind == state.kind]
-    fitting = [entry.id for entry in problems.entries() if solvers[0].takes(entry.kind)]
+    fitting, solvers = on_offer(state.kind)
     state.widget("problems", st.multiselect, "Problems", fitting)
     tip = "Numbers of variables. A problem that does not allow one runs at the nearest n that it does."
     state.widget("sizes", st.text_input, "Sizes n", help=tip, max_chars=200)
-    state.widget("solvers", st.multiselect, "Solvers", [each.id for each in solvers])
+    state.widget("solvers", st.multiselect, "Solvers", solvers)
     left, right = st.columns(2)
-    tip = "Every solver stops by the same test, with this tolerance."
-    state.widget("tol", left.selectbox, "Tolerance", _TOLERANCES, format_func="{:.0e}".format, help=tip)
+    tip = "Every solver stops by the same test, such as ‖∇f‖ ≤ this tolerance. Passing it counts as solved."
+    state.widget("tol", left.selectbox, "Tolerance", TOLERANCES, format_func="{:.0e}".format, help=tip)
     tip = "A run that needs more evaluations than this has failed."
-    state.widget("max_evaluations", right.number_input, "Budget", 1, 100_000, step=1000, help=tip)
+    state.widget("max_evaluations", right.number_input, "Budget", 1, MAX_BUDGET, step=1000, help=tip)
     _run_button(state, "Run", lambda: _picked(state))
 
 

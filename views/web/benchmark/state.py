@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import streamlit as st
-
 from ....studies.background import BackgroundSweep
 from ....studies.profiles import ACCURACY
 from ....studies.results import Results
@@ -47,6 +45,10 @@ class Choices:
             self.hidden = []
 
 
-def choices() -> Choices:
-    found: Choices = st.session_state.setdefault("benchmark", Choices())
-    return found
+FIRST_PICKS = {
+    "objective": (Choices().problems, Choices().solvers),
+    "system": (["two-roots", "rotation", "ext-beale", "ext-himmelblau"], ["df-dfsane", "dfsane", "scipy-dfsane"]),
+    "constrained": (["circle", "hs6", "hs14", "hs23", "hs42", "hs65"], ["exact-penalty", "scipy-slsqp"]),
+}
+TOLERANCES = [float(f"1e-{k}") for k in range(2, 11)]
+MAX_BUDGET = 100_000
