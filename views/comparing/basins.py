@@ -12,7 +12,7 @@ from ...studies.comparing.basins import MAIN_ENDS, Basins, End
 from ...studies.comparing.costs import COSTS, Cost, cost_of
 from ...studies.comparing.course import Course
 from ..numbers import coordinates
-from ..scene import Scene, Style
+from ..scene import Panel, Scene, Style
 from ..scene.scene import Row
 from ..scene.styles import SERIES_COLOURS
 from .ground import Ground
@@ -41,6 +41,10 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     map.panel.title, map.panel.pick, map.panel.handle = "Where it ends", _PICK, None
     map.finish()
     prices = scene.panel("costs", f"{by.capitalize()} from each start", "closeup", equal=True, pick=_PICK)
+    if np.unique(groups).size == 1 and basins.ends:  # one colour says little, so the costs get the room
+        map.panel.slot, prices.slot = "closeup", "main"
+    ended = scene.panel("ended", "Runs that have ended, in %", "detail", x_label=by)
+    _draw_shares(ended, costs)
     for panel in (map.panel, prices):
         panel.views.clear()
         panel.view(*covered)
@@ -57,11 +61,19 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
         words = f"Within {counted(int(budget), scene.unit)}, the runs from {_share(over)} of the starts have ended."
         scene.advance(int(budget), _summary(basins, costs, by) if over.all() else words)
         map.panel.cells(covered, basins.grid(np.where(over, groups, math.nan)), categories=True, until="step")
+        ended.point(budget, 100 * float(over.mean()), Style("ink", size=4.5, z=2))
         for row, group in zip(scene.roster, present, strict=True):
             here = over & (groups == group)
             median = f" · median {counted(round(np.median(costs[here])), scene.unit)}" if here.any() else ""
             row.texts[scene.clock.step] = f"{_share(here)} of the starts{median}"
     return scene
+
+
+def _draw_shares(panel: Panel, costs: Vector) -> None:
+    budgets, counts = np.unique(costs, return_counts=True)
+    heights = np.append(0, np.repeat(100 * np.cumsum(counts) / costs.size, 2)[:-1])
+    panel.line(np.column_stack([np.repeat(budgets, 2), heights]), Style("muted", width=2), "end")
+    panel.view(0, 1.06 * max(float(budgets[-1]), 1), -5, 108)
 
 
 def _share(chosen: Vector) -> str:
@@ -88,6 +100,8 @@ def _what(end: End) -> str:
 
 def _summary(basins: Basins, costs: Vector, by: Cost) -> str:
     text = "Each cell is one start, in the colour of the point where its run ends."
+    if (basins.reached == 0).all():
+        text = "Every run ends at the same point, so the large map colours each start by its cost: paler is dearer."
     if (ended := costs[basins.reached >= 0]).size:
         text += f" Getting there takes from {ended.min():,.0f} to {counted(int(ended.max()), COSTS[by])}."
     failures = [outcome.status for outcome in basins.outcomes if not outcome.success]

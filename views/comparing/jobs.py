@@ -12,7 +12,7 @@ from ...problems.about import Window
 from ...problems.errors import InputError
 from ...solvers import registry
 from ...solvers.experiment import Experiment
-from ...solvers.options import Option, describe
+from ...solvers.options import Option, Options, describe
 from ...solvers.outcome import Outcome
 from ...studies.comparing import basins
 from ...studies.comparing.costs import Cost
@@ -87,7 +87,9 @@ def parameters(shown: Shown) -> dict[str, Option]:
         found[links.SLIDER + slider.name] = Option(slider.name, value, kind, slider.label, "", slider.low, slider.high)
     if shown.any_n:
         found["n"] = Option("n", shown.n, int, "Number of variables", "", 1, links.MAX_APP_N)
-    return found
+    # A sweep opens on the first, so those that seldom change a run's path go last.
+    dull = {links.option_key(name) for name in ("sufficient_decrease", *describe(Options))}
+    return dict(sorted(found.items(), key=lambda item: item[0] in dull))
 
 
 def usual_sizes(shown: Shown) -> str:

@@ -103,3 +103,16 @@ def test_the_map_of_starts_names_himmelblaus_four_minima():
     minima = ["(−3.78, −3.28)", "(−2.81, 3.13)", "(3, 2)", "(3.58, −1.85)"]  # Himmelblau (1972)
     assert [row.name.partition(": ")[2] for row in scene.roster] == minima
     assert scene.headline.startswith("100% of 9 × 9")
+
+
+def test_the_opening_example_leads_to_a_sweep_and_a_map_that_show_something():
+    run = jobs.line_up(next(iter(EXAMPLES.values()))).runs["a"]
+    key, experiment = next(iter(jobs.parameters(run))), run.reading.experiment
+    assert key == "first_step"
+    experiment = experiments({"problem": "bowl", "a": "newton"})[0]
+    course, taken = jobs.course_of(experiment), []
+    window = jobs.starts_window(course)
+    while len(taken) < 81:
+        taken += jobs.starts_piece(experiment, window, len(taken), 81)[0]
+    scene = basins_scene(basins_of(window, taken), course, "evaluations", Ground(ss.problem("bowl")))
+    assert scene.panels["costs"].slot == "main"

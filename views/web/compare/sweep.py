@@ -65,6 +65,7 @@ def _parameter(stage: Stage) -> tuple[str, Option, list[Value]]:
     labels = {name: f"Vary: {each.label}" for name, each in parameters.items()}
     with stage.controls:
         menu("vary", key, labels, lambda name: settings.change({"vary": name}, ["values"]), "Parameter", 200)
+        st.text("Values:")
         bound(
             st.text_input,
             "compare values",
