@@ -83,10 +83,12 @@ BFGS = Solver(
     max_n=MAX_DENSE_N,
     examples=(
         Example(
-            "Learning the valley's shape",
-            "The model starts as a round bowl. Each step teaches it one curvature, and it turns to fit the valley.",
-            "rosenbrock",
-            moment=Moment("model", {"line": "update"}, nth=8),
+            "Learning the bowl's shape",
+            "The step s ran along the bowl and found it flat. So the model stretches from its dashed shape to fit f.",
+            "bowl",
+            sliders={"condition": 6},
+            x0=(4, 2),
+            moment=Moment("model", {"line": "update"}, nth=3),
         ),
         Example(
             "A step that is too short",

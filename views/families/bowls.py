@@ -89,6 +89,8 @@ class BowlStory(Story):
             # At the same greatest width, so that only the change of shape shows.
             before = self._shape * (reach / float(np.linalg.norm(self._shape, axis=1).max()))
             panel.region(middle + _CIRCLE @ before, _OLD_SHAPE)
+            if self.trials:
+                self.map.arrow(self.trials[-1].origin, model.centre, styles.STEP._replace(label="step s"), "step")
         self._shape = shape
         self.map.point(bottom, looks.BOTTOM, "bowl")
         self.map.focus(bottom, min(reach, 2.5 * norm(step)))

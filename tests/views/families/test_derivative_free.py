@@ -136,3 +136,10 @@ def test_the_examples_sentences_fit_their_box():
     for example in registry.solver("orbit").examples:
         scene = scene_of(Recording.of(Experiment.of_example("orbit", example).start()))
         assert max(map(len, scene.texts[:-1])) <= 175
+
+
+def test_a_model_that_is_lost_in_rounding_says_so_and_an_early_one_does_not():
+    trace = ss.solve("orbit", "himmelblau")
+    layers = scene_of(trace).panels["slice"].layers.values()
+    steps = [layer.starts[i] for layer in layers for i, text in layer.texts.items() if "rounding" in text]
+    assert min(steps) > 40

@@ -138,6 +138,10 @@ class OrbitDrawing(Story):
         predicted = model.sample(model.centre + t[:, None] * direction)
         trial = self.trials[-1].event if self.n > 1 else None
         holds, wishes = [model.f, float(predicted.min())], [trial.f if trial else float(predicted.max())]
+        # Large weights of both signs cancel, and what is left can be mostly rounding error.
+        nudged = model.sample(model.centre + (t[:, None] + 1e-4 * (span[1] - span[0])) * direction)
+        if np.abs(nudged - predicted).max() > 0.05 * np.ptp(predicted):
+            note = "m's zigzag is rounding error"
         self.slices.begin(model.centre, direction, span, holds, wishes, note)
         self.slices.curve(t, predicted, styles.MODEL_CURVE)
         self.slices.panel.box(
