@@ -1,4 +1,4 @@
-"""`make bench`: every figure beside its target, as the table of docs/performance.md. Name parts to run only those."""
+"""`make bench`: every figure beside its target, for docs/performance.md. Name parts to run only those."""
 
 import sys
 from importlib import import_module
