@@ -49,6 +49,6 @@ def test_a_users_text_stays_text_through_a_file_and_an_export(open_export, tmp_p
 
     ss.solve("marked-up", ss.Objective(lambda x: x @ x, [1, 2], title=TITLE)).save(tmp_path / "run.json")
     player = open_export(ss.load(tmp_path / "run.json"), step=-2)
-    assert player.page.title() == player.root.locator(".ss-title").inner_text() == f"{TITLE} on {TITLE}"
+    assert player.page.title() == player.root.locator(".ss-title").inner_text() == f"{TITLE} · {TITLE}"
     assert TITLE in player.line and TITLE in player.sentence
     assert player.page.locator("b", has_text="x").filter(has_not_text="</script>").count() == 0
