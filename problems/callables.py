@@ -81,9 +81,7 @@ def array_function(function: UserFunction, name: str, shape: tuple[int, ...] | N
             raise _raised(name, x, error) from error
         # A function may hand back a buffer that it will fill again. An array that nothing else holds needs no copy.
         alone = type(result) is np.ndarray and sys.getrefcount(result) <= _OUR_REFERENCES and result.flags.owndata
-        array: Matrix = (
-            result if alone and result.dtype == _FLOAT and result.flags.writeable else _real_array(result, name)
-        )
+        array: Matrix = result if alone and result.dtype is _FLOAT else _real_array(result, name)
         if array.shape == shape:
             return array
         if shape is None:

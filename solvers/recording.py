@@ -1,5 +1,6 @@
 """A recorded run: its events, its outcome, and enough about the problem and solver to show it without them."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
@@ -68,8 +69,7 @@ class Recording:
             if isinstance(record, range) or record:
                 recorder.follow(run, record if isinstance(record, range) else None)
             else:
-                for _ in run:
-                    pass
+                deque(run, maxlen=0)
         solver = run.solver
         return cls(
             Method(solver.id, solver.title, solver.family, dict(solver.pseudocode)),
@@ -147,10 +147,12 @@ class _Recorder:
         due = batch
         for event in run:
             k = run.iteration if run.iteration > 0 else 0
-            edge = (window is not None or self.stride > 1) and (not events or type(event) is Stop)
-            if window is not None and k not in window and not edge:
+            if (window is None and self.stride == 1) or not events or type(event) is Stop:
+                events.append(event)
+            elif window is None or k in window:
+                events.append(_thinned(event) if k % self.stride or self._full else event)
+            else:
                 continue
-            events.append(_thinned(event) if (k % self.stride or self._full) and not edge else event)
             counts.append((k, calls.f_evals, calls.g_evals))
             if len(events) >= due and not self._full:
                 due += batch
