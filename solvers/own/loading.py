@@ -3,6 +3,7 @@
 import linecache
 import sys
 import zlib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from types import ModuleType
 
@@ -17,6 +18,8 @@ def load_solver_file(path: Place) -> list[str]:
     source, file = read_whole(path), Path(path).expanduser().resolve()
     if file.suffix == ".ipynb":
         raise InputError(f"{path} is a notebook. Copy the cell that registers the solver into a .py file.")
+    if source.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):  # as Windows may save it; Python itself does not read that
+        source = source.decode("utf-16", "replace").encode()
     # The name keeps a file such as numpy.py or solvers.py from standing in for a real module.
     module = ModuleType(f"own_solvers_{zlib.crc32(bytes(file)):x}")
     module.__file__ = str(file)

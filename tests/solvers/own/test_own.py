@@ -258,9 +258,10 @@ def test_a_bad_solver_file_is_explained(tmp_path, source, words):
         load_solver_file(tmp_path / "numpy.py")
 
 
-def test_a_file_saved_on_windows_loads_and_loads_again(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_on_windows_loads_and_loads_again(tmp_path, encoding):
     path = tmp_path / "my solvers.py"
-    path.write_text(EXAMPLE.read_text(encoding="utf-8"), encoding="utf-8-sig", newline="\r\n")
+    path.write_text(EXAMPLE.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
     assert load_solver_file(path) == load_solver_file(str(path)) == ["my-descent"]
 
 
