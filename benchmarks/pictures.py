@@ -23,9 +23,9 @@ def main() -> None:
         page.goto(f"{server.url}/?problem=rosenbrock&solver=trfbb&step=421")
         page.wait_for_selector(PLAYER)
         page.wait_for_timeout(1500)
-        top, controls = (page.locator(part).bounding_box() for part in (".ss-top", ".ss-controls"))
-        assert top and controls
-        box = (top["x"] - 6, top["y"] - 4, top["x"] + top["width"] + 6, controls["y"] + controls["height"] + 5)
+        top, key = (page.locator(part).bounding_box() for part in (".ss-top", ".ss-key"))
+        assert top and key
+        box = (top["x"] - 6, top["y"] - 4, top["x"] + top["width"] + 6, key["y"] + key["height"] + 5)
         frames = []
         for _ in range(_STEPS):
             frames.append(Image.open(BytesIO(page.screenshot())).convert("RGB").crop(box))
