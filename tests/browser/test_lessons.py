@@ -106,6 +106,7 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         page.get_by_role("button", name="Answer").click()
         expect(page.locator(".stepscope-info")).to_have_text(MARKUP)
 
+        page.wait_for_url("**/lessons?lesson=mine&stop=1")
         other.goto(page.url)
         says(other, "Where we are")
         expect(other.get_by_role("alert").last).to_contain_text("There is no lesson called 'mine'")
