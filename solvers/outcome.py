@@ -12,6 +12,9 @@ from ..problems.sizes import MAX_DENSE_N
 from ..problems.vectors import Vector
 from .status import Status
 
+KEPT_FALLING = "f kept falling"
+"""The player finds these words in a message, a saved one too, and repeats them in its headline."""
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -85,5 +88,5 @@ def trend(recent: Sequence[float]) -> str:
         return ""
     half = len(recent) // 2
     if min(recent[half:]) < min(recent[:half]):
-        return f"f kept falling, to {recent[-1]:.6g}: the method is slow here, or f has no minimum this way."
+        return f"{KEPT_FALLING}, to {recent[-1]:.6g}: the method is slow here, or f has no minimum this way."
     return "f was no longer falling."

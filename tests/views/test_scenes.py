@@ -180,3 +180,8 @@ def test_an_accepted_rise_and_its_reference_are_both_in_the_slice():
 def test_a_typed_curve_shows_more_than_its_short_path():
     left, right, bottom, _ = window(scene_of(ss.solve("newton", ss.formula("x^4 - 3x^2 + x"))), "map", 0)
     assert left < -1.3 and right > 1.2 and bottom < -3.5
+
+
+def test_the_headline_of_a_run_cut_short_says_that_f_kept_falling():
+    scene = scene_of(ss.solve("gradient-descent", "rosenbrock", max_iterations=20))
+    assert scene.headline.endswith("evaluations, while f kept falling")

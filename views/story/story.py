@@ -3,7 +3,7 @@
 import math
 
 from ...solvers import events as ev
-from ...solvers.outcome import headline
+from ...solvers.outcome import KEPT_FALLING, headline
 from ...solvers.recording import Recording
 from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
@@ -28,8 +28,8 @@ class Story(Wording):
             f"{run.about.id or run.about.text or run.about.title} {run.n} {choice}",
         )
         scene.glosses = glosses(run.method.family, run.method.pseudocode)
-        if "kept falling" in run.message:
-            scene.headline += ", while f kept falling"
+        if KEPT_FALLING in run.message:
+            scene.headline += f", while {KEPT_FALLING}"
         super().__init__(run, scene, choice)
         self._rows: list[dict[str, str]] = []
         self._rejected = 0
