@@ -24,10 +24,10 @@ lint: .venv/dev-ready node_modules/.package-lock.json
 	cd .venv/typed && ../bin/mypy --config-file stepscope/pyproject.toml stepscope
 
 bench: .venv/dev-ready browser
-	$(BIN)/python -m stepscope.benchmarks.report $(ARGS)
+	$(BIN)/python -m stepscope.performance.report $(ARGS)
 
 pictures: .venv/dev-ready browser
-	$(BIN)/python -m stepscope.benchmarks.pictures
+	$(BIN)/python -m stepscope.performance.pictures
 
 # The machine's own Chromium if it has one, else Debian's, else Playwright's.
 browser: .venv/dev-ready

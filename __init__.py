@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .problems import ConstrainedLeastSquares, InputError, Objective, Problem, System, formula, problem
+from .solvers.engine.solve import lazily as _lazily
+from .solvers.engine.solve import prepare as _prepare
 from .solvers.events import (
     Event,
     FilterChange,
@@ -25,8 +27,6 @@ from .solvers.events import (
 )
 from .solvers.options import option
 from .solvers.own import solver
-from .solvers.solve import lazily as _lazily
-from .solvers.solve import prepare as _prepare
 from .solvers.status import Status
 from .views.comparing.comparison import Comparison, compare
 from .views.trace import Trace
@@ -118,7 +118,7 @@ def check_solver(solver: str) -> "Report":
 def scipy_method(solver: str, *, preset: str | None = None, **options: object) -> Callable[..., Any]:
     """A minimiser as the `method` of `scipy.optimize.minimize`. With `options={"record": True}` there, the result
     also has the `trace`."""
-    from .solvers.scipy_method import ScipyMethod
+    from .solvers.engine.scipy_method import ScipyMethod
 
     return ScipyMethod(solver, preset, options, Trace)
 

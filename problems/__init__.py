@@ -34,16 +34,16 @@ def formula(text: str, x0: ArrayLike | str | None = None, n: int | None = None) 
     The start is all ones, or a nearby point where the formula is defined. A formula that uses n takes it from `n`,
     or else from the start. Bad text raises `FormulaError`, which is a `ValueError`.
     """
-    from .language.building import build  # loads Lark
+    from .language.compile import build  # loads Lark
 
     return build(text, x0, n)
 
 
 def depends_on_n(text: str) -> bool:
     """Whether n is the user's to choose for this formula. False for text that cannot be read."""
-    from .language import building
+    from .language import compile
 
     try:
-        return building.depends_on_n(text)
+        return compile.depends_on_n(text)
     except FormulaError:
         return False

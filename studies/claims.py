@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Literal
 
 from .profiles import by_value, data_profile, mean_ratios, performance_profile
-from .results import Case, Results
+from .tables.results import Case, Results
 
 
 class Verdict(StrEnum):

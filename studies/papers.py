@@ -7,10 +7,10 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from ..solvers import registry
+from .batch.suites import ASSETS, Suite, case_of, published_rows, suite
 from .claims import Claim, Figure, Finding, Verdict, overall
-from .reading import load_results
-from .results import Case, Results
-from .suites import ASSETS, Suite, case_of, published_rows, suite
+from .tables.reader import load_results
+from .tables.results import Case, Results
 
 STORED = ASSETS / "results"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problems.errors import InputError
 from ..problems.vectors import Matrix, Vector
-from .results import Case, Results, Row
+from .tables.results import Case, Results, Row
 
 ACCURACY = 1e-3
 """Moré and Wild's tau, unless another is asked for."""

@@ -1,6 +1,6 @@
 """Starting the app, and using a player as a person does."""
 
-from stepscope.benchmarks.harness import free_port, serving, stop, wait_for_port
+from stepscope.performance.harness import free_port, serving, stop, wait_for_port
 
 __all__ = ["Driver", "free_port", "serving", "stop", "wait_for_port"]
 

@@ -12,10 +12,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..problems.errors import InputError, quoted
+from ..studies.batch.run import Sweep
+from ..studies.batch.suites import picked
 from ..studies.profiles import performance_profile, under_one_test
-from ..studies.reading import load_results, read_results
-from ..studies.suites import picked
-from ..studies.sweep import Sweep
+from ..studies.tables.reader import load_results, read_results
 from .profiles import performance_figure
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..solvers import storage
-from ..solvers.recording import Recording
+from ..solvers.engine.recording import Recording
 from .families import scene_of
 from .trace import Trace
 

@@ -4,9 +4,9 @@ import math
 from typing import TYPE_CHECKING
 
 from ..problems.errors import InputError
+from ..solvers.engine.recording import Recording
 from ..solvers.events import Iteration, Reference, Region, Trial, Verdict
-from ..solvers.recording import Recording
-from ..studies.spreadsheet import csv_text
+from ..studies.tables.writer import csv_text
 from .story.reading import distance
 
 if TYPE_CHECKING:

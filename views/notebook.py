@@ -5,7 +5,7 @@ from html import escape
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from ..solvers.recording import Recording
+from ..solvers.engine.recording import Recording
 from .frame import iteration_table
 from .markup import not_typeset, table_html
 from .numbers import coordinates, num

@@ -7,7 +7,7 @@ from html import escape
 import plotly.graph_objects as go
 
 from ..studies.profiles import ACCURACY, Profile, by_value, data_profile, performance_profile
-from ..studies.results import COSTS, Results
+from ..studies.tables.results import COSTS, Results
 
 _COLOURS = ("#2a7fd4", "#e0701a", "#14a077", "#c561a8", "#8a8f98", "#b59a00", "#d6455d", "#35b3d6")
 _DASHES = ("solid", "9px,3px", "3px,3px", "9px,3px,3px,3px", "16px,2px")

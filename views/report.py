@@ -7,13 +7,13 @@ from .. import problems
 from ..problems.about import Kind
 from ..problems.errors import InputError
 from ..solvers import registry
-from ..solvers.contract import Audit, audit
 from ..solvers.declaration import Solver
+from ..solvers.engine.contract import Audit, audit
+from ..solvers.engine.outcome import headline
+from ..solvers.engine.runner import NO_REASON
 from ..solvers.events import Stop
-from ..solvers.outcome import headline
-from ..solvers.own.places import described
-from ..solvers.own.watch import STUCK
-from ..solvers.runner import NO_REASON
+from ..solvers.own.error_location import described
+from ..solvers.own.loop_guard import STUCK
 from .families import scene_of
 
 _PROBLEMS: dict[Kind, tuple[tuple[str, int], ...]] = {

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from ..problems.errors import InputError
 from ..solvers import registry
-from ..solvers.experiment import Experiment
+from ..solvers.engine.experiment import Experiment
 
 _WIDTH = 88
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..studies.claims import Finding
 from ..studies.profiles import mean_ratios, performance_profile
-from ..studies.results import Results
+from ..studies.tables.results import Results
 
 JUDGED_BY_VALUE = (
     "A method without a gradient took part, so every run is judged by its values: it has solved a problem once it has "

@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING, Any
 
-from ..solvers.recording import Recording
+from ..solvers.engine.recording import Recording
 from .playable import Playable
 
 if TYPE_CHECKING:

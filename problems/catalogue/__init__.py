@@ -1,6 +1,6 @@
 """The catalogue. Its problems are data, in the TOML files beside this one; each is compiled when first used."""
 
+from .build import problem
 from .listing import Entry, Slider, entries, entry, search
-from .making import problem
 
 __all__ = ["Entry", "Slider", "entries", "entry", "problem", "search"]

@@ -13,11 +13,11 @@ from ...problems.about import Kind
 from ...problems.errors import FunctionError, quoted, unknown
 from ...problems.vectors import Matrix, Vector
 from ..counted import Counted
-from ..event_fields import FIELDS, Fields, Mismatch
+from ..engine.event_fields import FIELDS, Fields, Mismatch
 from ..events import EVENT_NAMES, Event, Events, Iteration, Start, Stop
 from ..options import Options
-from .places import SolverError, described, error_place, frame_place
-from .watch import Stuck, Watch
+from .error_location import SolverError, described, error_place, frame_place
+from .loop_guard import Stuck, Watch
 
 CALLS: dict[Kind, tuple[str, ...]] = {"objective": ("f", "grad", "hess"), "system": ("F",), "constrained": ("c", "jac")}
 _REMEMBERED = 8

@@ -10,7 +10,7 @@ from types import ModuleType
 from ...problems.errors import InputError
 from .. import registry
 from ..storage.disk import Place, read_whole
-from .places import described, error_place, place
+from .error_location import described, error_place, place
 
 
 def load_solver_file(path: Place) -> list[str]:

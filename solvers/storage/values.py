@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..event_fields import Mismatch
+from ..engine.event_fields import Mismatch
 
 FORMAT, VERSION = "stepscope-trace", 1
 _TYPES: dict[str, np.dtype[Any]] = {"float64": np.dtype("<f8"), "int64": np.dtype("<i8"), "bool": np.dtype("?")}

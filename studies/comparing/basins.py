@@ -9,10 +9,10 @@ import numpy as np
 
 from ...problems.about import Window
 from ...problems.vectors import Matrix, Vector
-from ...solvers.experiment import Experiment
-from ...solvers.outcome import Outcome
-from ...solvers.recording import Recording
-from ...solvers.runner import Limits, Run
+from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.outcome import Outcome
+from ...solvers.engine.recording import Recording
+from ...solvers.engine.runner import Limits, Run
 from ...solvers.status import Status
 from .course import Whole
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from ...solvers.outcome import Outcome
+from ...solvers.engine.outcome import Outcome
 
 Cost = Literal["evaluations", "iterations", "calls"]
 COSTS: dict[Cost, str] = {"evaluations": "evaluation", "iterations": "iteration", "calls": "call"}

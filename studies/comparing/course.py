@@ -13,12 +13,12 @@ from ...problems.about import About, Kind
 from ...problems.errors import InputError
 from ...problems.kinds import Objective, Problem, System
 from ...problems.vectors import Matrix, Vector, norm
+from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.outcome import Outcome
+from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration, Trial, Verdict
-from ...solvers.experiment import Experiment
 from ...solvers.options import Value
-from ...solvers.outcome import Outcome
 from ...solvers.parts.optimality import violation
-from ...solvers.recording import Recording
 from .costs import Cost, cost_of
 
 Whole = NDArray[np.int64]

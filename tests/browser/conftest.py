@@ -6,7 +6,7 @@ import pytest
 from driving import Driver, serving
 from playwright.sync_api import expect
 
-from stepscope.benchmarks.harness import chromium
+from stepscope.performance.harness import chromium
 from stepscope.views.families import scene_of
 from stepscope.views.page import page_of
 

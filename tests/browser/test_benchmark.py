@@ -7,7 +7,7 @@ from driving import Driver
 from playwright.sync_api import TimeoutError, expect
 
 from stepscope.studies.papers import papers, stored
-from stepscope.studies.reading import load_results
+from stepscope.studies.tables.reader import load_results
 
 TABLE = "Problem;Solver;Time\np;=1+1;1,5\np;<b>x</b>;3\nq;=1+1;Failed\nq;<b>x</b>;2\n"
 

@@ -5,7 +5,7 @@ from driving import Driver
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 from stepscope.views.families import scene_of
 
 ONE_OF_EACH_FAMILY = {each.family: each for each in reversed(registry.solvers()) if each.family != "own"}

@@ -36,7 +36,7 @@ def test_every_package_is_listed():
     found = {
         ".".join(("stepscope", *Path(name).parent.parts)) for name in project_files() if name.endswith("__init__.py")
     }
-    assert sorted(listed) == sorted(found - {"stepscope.benchmarks"})
+    assert sorted(listed) == sorted(found - {"stepscope.performance"})
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -8,10 +8,10 @@ import pytest
 import stepscope as ss
 from stepscope import problems
 from stepscope.solvers import registry
-from stepscope.solvers.contract import audit
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.contract import audit
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import Recording
 from stepscope.solvers.options import describe
-from stepscope.solvers.recording import Recording
 
 SOLVERS = [each for each in registry.solvers() if each.family != "own"]
 PROBLEMS = {

@@ -12,13 +12,13 @@ from scipy.optimize import LbfgsInvHessProduct, minimize
 from scipy.sparse.linalg import cg
 
 import stepscope as ss
+from stepscope.solvers.engine.recording import arrays
 from stepscope.solvers.flow.curvature import Arc, Curvature
 from stepscope.solvers.flow.htsa import subspace_weights
 from stepscope.solvers.flow.lbfgs import two_loop
 from stepscope.solvers.flow.pairs import Pair
 from stepscope.solvers.flow.sr1 import LimitedSR1, first_curvature, sr1
 from stepscope.solvers.parts.arithmetic import Point, noise
-from stepscope.solvers.recording import arrays
 
 FLOW = ["htsa", "impbot", "lbfgs", "frscg"]
 every = pytest.mark.parametrize("solver", FLOW)

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 import stepscope as ss
 from stepscope.problems import InputError
 from stepscope.solvers import registry
-from stepscope.solvers.contract import audit
+from stepscope.solvers.engine.contract import audit
 from stepscope.solvers.events import Iteration, Model, ParameterChange, Reason, Safeguard, Test, Trial, Verdict
 
 HOCK_SCHITTKOWSKI = {  # the published minimiser, and the published minimum, which is twice our f

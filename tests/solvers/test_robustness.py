@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import stepscope as ss
-from stepscope.benchmarks import faults
-from stepscope.benchmarks.robustness import sample, sweep
+from stepscope.performance import faults
+from stepscope.performance.robustness import sample, sweep
 from stepscope.solvers import registry
 from stepscope.solvers.declaration import Solver
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 
 SOLVERS = [each for each in registry.solvers() if each.family != "own"]
 MOST = {"orbit": 100, "sort-orbit": 100, "scipy-cobyqa": 100} | dict.fromkeys(

@@ -3,12 +3,12 @@ from collections import Counter
 
 import pytest
 
+from stepscope.studies.batch.measuring import Job, Measurement
+from stepscope.studies.batch.suites import suites
 from stepscope.studies.claims import Claim, Figure, Finding, Verdict, overall
-from stepscope.studies.measuring import Job, Measurement
 from stepscope.studies.papers import papers, stored
 from stepscope.studies.profiles import performance_profile
-from stepscope.studies.results import Case
-from stepscope.studies.suites import suites
+from stepscope.studies.tables.results import Case
 
 # Short runs on well-conditioned problems, whose counts do not hang on the last bits of a machine's arithmetic.
 SAMPLE = {

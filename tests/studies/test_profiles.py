@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stepscope.studies.history import History, work
 from stepscope.studies.profiles import by_value, data_profile, mean_ratios, performance_profile, under_one_test
-from stepscope.studies.reading import read_results
-from stepscope.studies.results import Case
+from stepscope.studies.tables.history import History, work
+from stepscope.studies.tables.reader import read_results
+from stepscope.studies.tables.results import Case
 
 # Costs       A   B   C      ratios  A  B  C
 #   p1       10  20  10              1  2  1     a tie

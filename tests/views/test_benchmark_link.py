@@ -1,6 +1,6 @@
 """The Benchmark page's address, and the runs that it opens."""
 
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 from stepscope.views.web.benchmark.link import choices_of, query_of
 from stepscope.views.web.benchmark.parts import without_defaults
 from stepscope.views.web.benchmark.state import Choices

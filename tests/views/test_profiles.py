@@ -1,5 +1,5 @@
 from stepscope.studies.profiles import data_profile, performance_profile
-from stepscope.studies.reading import read_results
+from stepscope.studies.tables.reader import read_results
 from stepscope.views.profiles import data_figure, performance_figure
 
 TABLE = read_results(b"problem,n,solver,evals\np,1,A,4\np,1,B,8\nq,3,A,-\nq,3,B,20\np,1,C,-\nq,3,C,-")

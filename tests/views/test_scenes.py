@@ -8,10 +8,10 @@ from marks import shown, window
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import Recording
 from stepscope.solvers.moments import Moment
 from stepscope.solvers.parts.filter import Margins
-from stepscope.solvers.recording import Recording
 from stepscope.views.families import scene_of
 from stepscope.views.numbers import apart, num
 from stepscope.views.pictures.filter import refused_borders

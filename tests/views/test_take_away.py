@@ -11,7 +11,7 @@ import pytest
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 from stepscope.views.frame import iterations_csv
 from stepscope.views.reproduce import python_lines
 

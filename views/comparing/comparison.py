@@ -5,7 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, Literal
 
 from ...problems.errors import InputError, quoted
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 from ..markup import not_typeset
 from ..playable import Playable
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...problems.kinds import ConstrainedLeastSquares, Problem, System
 from ...problems.vectors import Matrix, Vector
+from ...solvers.engine.recording import Method, Recording
 from ...solvers.events import Iteration
-from ...solvers.recording import Method, Recording
 from ...studies.comparing.course import Course, as_posed, spread
 from ..pictures.map import CurveMap, Map
 from ..pictures.plane import PlaneChoice, plane_of

@@ -11,14 +11,14 @@ from ...problems import entry
 from ...problems.about import Window
 from ...problems.errors import InputError
 from ...solvers import registry
-from ...solvers.experiment import Experiment
+from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.outcome import Outcome
 from ...solvers.options import Option, Options, describe
-from ...solvers.outcome import Outcome
 from ...studies.comparing import basins
 from ...studies.comparing.costs import Cost
 from ...studies.comparing.course import Course
 from ...studies.comparing.race import FEWEST_RUNS, Measure, Race, names_of
-from ...studies.spreadsheet import csv_text
+from ...studies.tables.writer import csv_text
 from ..exploring import links
 from ..exploring.runs import APP_LIMITS, Picture, Shown, record, settle
 from ..pictures.map import window_for

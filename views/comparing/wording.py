@@ -4,7 +4,7 @@ import math
 from itertools import combinations
 
 from ...problems.errors import counted
-from ...solvers.outcome import Outcome
+from ...solvers.engine.outcome import Outcome
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS
 from ...studies.comparing.order import Order

@@ -1,6 +1,6 @@
 """The jobs behind Explore's downloads and its upload."""
 
-from ...solvers.experiment import Experiment
+from ...solvers.engine.experiment import Experiment
 from ...solvers.storage import UPLOAD_LIMIT
 from ..families import scene_of
 from ..files import dumps, loads

@@ -11,9 +11,9 @@ from ...problems.kinds import Problem
 from ...problems.vectors import as_start, parse_point
 from ...solvers import registry
 from ...solvers.declaration import Solver
-from ...solvers.experiment import Experiment
+from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.runner import fit
 from ...solvers.options import Value, describe
-from ...solvers.runner import fit
 from ..pictures.plane import PlaneChoice
 
 Query = dict[str, str]

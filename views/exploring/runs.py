@@ -8,9 +8,9 @@ from ... import problems
 from ...problems.about import About, Kind
 from ...solvers import registry
 from ...solvers.declaration import Example
-from ...solvers.experiment import Experiment
-from ...solvers.recording import Recording
-from ...solvers.runner import Limits
+from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.recording import Recording
+from ...solvers.engine.runner import Limits
 from ..families import scene_of
 from ..numbers import coordinates
 from ..scene import Scene

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problems.errors import InputError
 from ...solvers.declaration import FAMILIES
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 from ..pictures.plane import PlaneChoice
 from ..scene import Scene
 from ..story import Story

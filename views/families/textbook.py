@@ -1,6 +1,6 @@
 """The textbook methods. Those that search a line and the one that moves a simplex have little in common to show."""
 
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 from ..pictures.plane import PlaneChoice
 from ..story import Story
 from .descent import DescentStory

@@ -13,7 +13,7 @@ from ...solvers import registry
 from ...solvers.moments import Moment
 from ...studies.papers import papers, stored
 from ...studies.profiles import performance_profile
-from ...studies.results import COSTS, Results
+from ...studies.tables.results import COSTS, Results
 from ..numbers import num
 from ..scene import Scene
 from ..scene.panel import Panel

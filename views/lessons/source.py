@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...problems.errors import InputError, quoted
-from ...studies.sheet import decoded
+from ...studies.tables.sheet import decoded
 from .lesson import place
 
 MAX_BYTES = 200_000

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration
-from ...solvers.recording import Recording
 from ..scene import Panel, Scene
 
 _ROWS, _COLUMNS = 64, 300

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from ...problems.vectors import Matrix, Vector, norm
+from ...solvers.engine.recording import Recording
 from ...solvers.events import FilterChange, Test
 from ...solvers.parts.filter import Margins
-from ...solvers.recording import Recording
 from ..numbers import indexed
 from ..scene import Scene, Style, styles
 from ..scene.fitting import padded

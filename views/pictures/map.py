@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problems.about import Window
 from ...problems.vectors import Matrix, Vector
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 from ..scene import Panel, Scene, Style
 from ..scene.panel import FOREVER
 from . import tiles

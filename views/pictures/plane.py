@@ -7,8 +7,8 @@ import numpy as np
 
 from ...problems.errors import InputError
 from ...problems.vectors import Matrix, Vector, norm
+from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration, Trial
-from ...solvers.recording import Recording
 from ..numbers import indexed
 
 _MAX_ROWS = 150

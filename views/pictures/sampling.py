@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...problems.vectors import Matrix, Vector
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 
 Function = Callable[[Matrix], Vector]
 """A number for each row of points."""

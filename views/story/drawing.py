@@ -11,7 +11,7 @@ import numpy as np
 
 from ...problems.vectors import norm
 from ...solvers import events as ev
-from ...solvers.recording import Recording
+from ...solvers.engine.recording import Recording
 from ..numbers import num, spans_decades
 from ..pictures.components import heat_maps
 from ..pictures.filter import FilterPicture

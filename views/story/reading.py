@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ...problems.vectors import Matrix, Vector, norm
+from ...solvers.engine.recording import Recording
 from ...solvers.events import Event, Iteration, Model, Reason, Reference, Region, Test, Trial, Verdict
-from ...solvers.recording import Recording
 
 _Event = TypeVar("_Event", bound=Event)
 

@@ -3,8 +3,8 @@
 import math
 
 from ...solvers import events as ev
-from ...solvers.outcome import KEPT_FALLING, headline
-from ...solvers.recording import Recording
+from ...solvers.engine.outcome import KEPT_FALLING, headline
+from ...solvers.engine.recording import Recording
 from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
 from ..scene import Check, Question, Scene

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...problems.errors import InputError, quoted
 from ...problems.vectors import parse_point
-from ...solvers.experiment import Experiment
+from ...solvers.engine.experiment import Experiment
 from ..exploring.links import SLIDER, with_setting
 from ..numbers import coordinates
 from ..trace import Trace

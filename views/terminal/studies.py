@@ -11,8 +11,8 @@ from ...problems.errors import InputError
 from .tables import print_table
 
 if TYPE_CHECKING:
-    from ...studies.results import Results
-    from ...studies.suites import Suite
+    from ...studies.batch.suites import Suite
+    from ...studies.tables.results import Results
 
 _INTERRUPTED = 130
 _MAX_JOBS = 256
@@ -46,7 +46,7 @@ def _add_workers(parser: Any) -> None:
 
 
 def list_suites() -> None:
-    from ...studies.suites import suites
+    from ...studies.batch.suites import suites
 
     rows = [
         (each.id, each.title, str(len(each.cases)), ", ".join(entrant.label for entrant in each.entrants))
@@ -60,7 +60,7 @@ def _sweep(suite: "Suite", path: Path, args: Namespace) -> bool:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    from ...studies.sweep import Sweep
+    from ...studies.batch.run import Sweep
 
     if args.jobs is not None and not 1 <= args.jobs <= _MAX_JOBS:
         raise InputError(f"--jobs must be from 1 to {_MAX_JOBS}, not {args.jobs}.")
@@ -81,9 +81,9 @@ def _sweep(suite: "Suite", path: Path, args: Namespace) -> bool:
 
 
 def _benchmark(args: Namespace) -> int:
+    from ...studies.batch.suites import suite
     from ...studies.profiles import under_one_test
-    from ...studies.reading import load_results
-    from ...studies.suites import suite
+    from ...studies.tables.reader import load_results
 
     if not _sweep(suite(args.suite), args.out, args):
         return _INTERRUPTED
@@ -94,7 +94,7 @@ def _benchmark(args: Namespace) -> int:
 
 def _print_summary(results: "Results", cost: str) -> None:
     from ...studies.profiles import performance_profile
-    from ...studies.results import COSTS
+    from ...studies.tables.results import COSTS
     from ..summaries import JUDGED_BY_VALUE, standings
 
     first = max(results.solvers, key=performance_profile(results, cost).wins)
@@ -107,7 +107,7 @@ def _print_summary(results: "Results", cost: str) -> None:
 
 def _profile(args: Namespace) -> int:
     from ...studies.profiles import performance_profile, under_one_test
-    from ...studies.reading import load_results
+    from ...studies.tables.reader import load_results
 
     results = under_one_test(load_results(args.file))
     cost = results.cost_named(args.cost)
@@ -129,8 +129,8 @@ def _profile(args: Namespace) -> int:
 
 
 def _papers(args: Namespace) -> int:
+    from ...studies.batch.suites import suite, suites
     from ...studies.papers import papers, stored, stored_path
-    from ...studies.suites import suite, suites
     from ..summaries import claim_rows, run_time
 
     for each in [] if args.rerun is None else [suite(name) for name in args.rerun or suites()]:

@@ -9,7 +9,7 @@ import streamlit as st
 from ...studies.claims import RULES, Finding, overall
 from ...studies.papers import Paper, papers, stored, stored_path
 from ...studies.profiles import by_value, data_profile, performance_profile
-from ...studies.results import COSTS, Case, Results, Row
+from ...studies.tables.results import COSTS, Case, Results, Row
 from ..profiles import data_figure, largest, performance_figure
 from ..summaries import claim_rows, run_time
 from .benchmark.parts import READING, chart, claims_table, clicked_cell, heading, open_run, text_table

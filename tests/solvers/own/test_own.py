@@ -10,7 +10,7 @@ import pytest
 import stepscope as ss
 from stepscope.solvers import registry
 from stepscope.solvers.options import describe
-from stepscope.solvers.own import load_solver_file, watch
+from stepscope.solvers.own import load_solver_file, loop_guard
 from stepscope.views.families import scene_of
 from stepscope.views.files import dumps, loads
 
@@ -201,8 +201,8 @@ def chattering(problem, x):
 
 @pytest.mark.parametrize("function", [spinning, asking, chattering])
 def test_a_loop_with_no_iteration_is_ended_and_named(function, monkeypatch):
-    monkeypatch.setattr(watch, "SECONDS", 0.05)
-    monkeypatch.setattr(watch, "ACTIONS", 300)
+    monkeypatch.setattr(loop_guard, "SECONDS", 0.05)
+    monkeypatch.setattr(loop_guard, "ACTIONS", 300)
     mine(function)
     measuring = sys.gettrace()  # coverage holds the hook that the guard needs
     sys.settrace(None)
@@ -216,7 +216,7 @@ def test_a_loop_with_no_iteration_is_ended_and_named(function, monkeypatch):
 
 
 def test_a_slow_function_beside_the_solver_is_not_taken_for_a_loop(monkeypatch):
-    monkeypatch.setattr(watch, "SECONDS", 0)
+    monkeypatch.setattr(loop_guard, "SECONDS", 0)
     mine(lambda problem, x: (yield ss.Iteration("go", x, problem.f(x), np.zeros(2))))
     assert ss.solve("mine", ss.Objective(lambda x: sum(1 for _ in range(30_000)), [0, 0])).success
 

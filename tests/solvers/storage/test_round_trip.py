@@ -11,10 +11,10 @@ import pytest
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.event_fields import FIELDS
+from stepscope.solvers.engine.event_fields import FIELDS
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import arrays
 from stepscope.solvers.events import EVENT_TYPES
-from stepscope.solvers.experiment import Experiment
-from stepscope.solvers.recording import arrays
 from stepscope.views.families import scene_of
 from stepscope.views.files import dumps, loads
 from stepscope.views.pictures import tiles

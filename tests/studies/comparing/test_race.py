@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import stepscope as ss
-from stepscope.solvers.experiment import Experiment
-from stepscope.solvers.recording import Recording
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import Recording
 from stepscope.studies.comparing.course import Course, moments
 from stepscope.studies.comparing.parting import parting
 from stepscope.studies.comparing.race import Race, names_of

@@ -5,9 +5,9 @@ import pytest
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.runner import NO_LIMITS
 from stepscope.solvers.options import describe
-from stepscope.solvers.runner import NO_LIMITS
 from stepscope.studies.comparing.basins import basins_of, nearest_start, outcomes
 from stepscope.studies.comparing.sweep import usual_values, values_of
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 from stepscope.views.exploring import links
 from stepscope.views.exploring.runs import Picture, explore
 

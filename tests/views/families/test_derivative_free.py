@@ -9,10 +9,10 @@ from scipy.interpolate import RBFInterpolator
 
 import stepscope as ss
 from stepscope.solvers import registry
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import Recording
 from stepscope.solvers.events import Iteration, Model, Test, Trial
-from stepscope.solvers.experiment import Experiment
 from stepscope.solvers.moments import Moment
-from stepscope.solvers.recording import Recording
 from stepscope.views.families import scene_of
 from stepscope.views.pictures.tiles import lattice
 

@@ -9,7 +9,7 @@ import pytest
 from marks import shown
 
 import stepscope as ss
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
 from stepscope.solvers.moments import Moment
 from stepscope.views.families import scene_of
 from stepscope.views.families.flow.lbfgs import bfgs_model

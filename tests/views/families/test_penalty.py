@@ -8,9 +8,9 @@ from marks import marks
 
 import stepscope as ss
 from stepscope.solvers import registry
-from stepscope.solvers.experiment import Experiment
+from stepscope.solvers.engine.experiment import Experiment
+from stepscope.solvers.engine.recording import Recording
 from stepscope.solvers.moments import Moment
-from stepscope.solvers.recording import Recording
 from stepscope.views.families import scene_of
 
 EXAMPLES = registry.solver("exact-penalty").examples

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from stepscope import InputError
-from stepscope.studies import papers, suites
+from stepscope.studies import papers
+from stepscope.studies.batch import suites
 from stepscope.views.summaries import claim_rows
 from stepscope.views.terminal.studies import add_commands, list_suites
 

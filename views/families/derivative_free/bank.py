@@ -3,8 +3,8 @@
 import math
 
 from ....problems.vectors import Vector
+from ....solvers.engine.recording import Recording
 from ....solvers.events import Iteration, Trial
-from ....solvers.recording import Recording
 from ...numbers import spans_decades
 from ...pictures.map import Map
 from ...scene import Scene, Style, styles

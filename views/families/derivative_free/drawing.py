@@ -7,7 +7,7 @@ import numpy as np
 from ....problems.vectors import Vector
 from ....solvers import events as ev
 from ....solvers.derivative_free.model import RbfModel
-from ....solvers.recording import Recording
+from ....solvers.engine.recording import Recording
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
 from ...scene.scene import Tone

@@ -1,6 +1,6 @@
 """Gradient flow and limited memory: HTSA, IMPBOT, L-BFGS and scaled Fletcher-Reeves."""
 
-from ....solvers.recording import Recording
+from ....solvers.engine.recording import Recording
 from ...pictures.plane import PlaneChoice
 from ...story import Story
 from .frscg import FrscgStory

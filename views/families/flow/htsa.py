@@ -8,8 +8,8 @@ import numpy as np
 from ....problems.errors import counted
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
+from ....solvers.engine.recording import Recording
 from ....solvers.events import Reason
-from ....solvers.recording import Recording
 from ...numbers import apart, num
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles

@@ -7,7 +7,7 @@ import numpy as np
 from ....problems.kinds import Objective
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
-from ....solvers.recording import Recording
+from ....solvers.engine.recording import Recording
 from ...numbers import change, num
 from ...pictures.plane import PlaneChoice
 from ...pictures.sampling import Samples

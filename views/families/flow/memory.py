@@ -2,7 +2,7 @@
 
 from ....problems.errors import counted
 from ....solvers import events as ev
-from ....solvers.recording import Recording
+from ....solvers.engine.recording import Recording
 from ...numbers import num
 from ...pictures.plane import PlaneChoice
 from ...scene import Panel, Style

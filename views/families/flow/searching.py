@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....solvers import events as ev
-from ....solvers.recording import Recording
+from ....solvers.engine.recording import Recording
 from ...numbers import num
 from ...pictures.plane import PlaneChoice
 from ...scene import styles

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
+from ....solvers.engine.recording import Recording
 from ....solvers.penalty.kinked import KinkedModel
-from ....solvers.recording import Recording
 from ...numbers import indexed, spans_decades
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles

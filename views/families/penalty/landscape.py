@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ....problems.vectors import Matrix, Vector
+from ....solvers.engine.recording import Recording
 from ....solvers.events import Iteration
 from ....solvers.parts.optimality import violations
-from ....solvers.recording import Recording
 from ....solvers.status import Status
 from ...numbers import indexed, num
 from ...pictures import tiles

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....problems.vectors import Vector
+from ....solvers.engine.recording import Recording
 from ....solvers.events import Iteration, Model
-from ....solvers.recording import Recording
 from ...numbers import indexed, num
 from ...scene import Panel, Scene, Style
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from ....studies.profiles import Profile, by_value, data_profile, performance_profile
-from ....studies.results import COSTS, Results
+from ....studies.tables.results import COSTS, Results
 from ...profiles import data_figure, performance_figure
 from ...summaries import JUDGED_BY_VALUE, standings
 from ..shell import notice

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from .... import problems
 from ....solvers import registry
-from ....studies.suites import suites
+from ....studies.batch.suites import suites
 from .state import FIRST_PICKS, MAX_BUDGET, SOURCES, TOLERANCES, Choices
 
 _PICK = ("kind", "problems", "sizes", "solvers", "tol", "max_evaluations")

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from ....problems.errors import InputError
-from ....studies.background import BackgroundSweep
+from ....studies.batch.background import BackgroundSweep
+from ....studies.batch.suites import suites
 from ....studies.papers import stored, stored_path
-from ....studies.reading import read_results
-from ....studies.suites import suites
+from ....studies.tables.reader import read_results
 from ..shell import notice
 from .findings import show_results
 from .link import choices_of, query_of

@@ -11,12 +11,12 @@ import streamlit as st
 
 from ....problems.errors import InputError
 from ....solvers import registry
-from ....solvers.experiment import Experiment
+from ....solvers.engine.experiment import Experiment
 from ....solvers.options import describe
+from ....studies.batch.suites import ASSETS
 from ....studies.claims import Verdict
 from ....studies.profiles import Profile
-from ....studies.results import Results, Row
-from ....studies.suites import ASSETS
+from ....studies.tables.results import Results, Row
 from ...markup import table_html
 from ..explore import open_in_explore
 

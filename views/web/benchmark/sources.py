@@ -6,9 +6,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from ....problems.errors import InputError
-from ....studies.background import BackgroundSweep
-from ....studies.reading import read_results
-from ....studies.suites import Suite, picked, suites
+from ....studies.batch.background import BackgroundSweep
+from ....studies.batch.suites import Suite, picked, suites
+from ....studies.tables.reader import read_results
 from ...exploring.links import MAX_APP_N, whole_number
 from ..shell import compute, notice
 from ..widgets import bound, titles

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....studies.background import BackgroundSweep
+from ....studies.batch.background import BackgroundSweep
 from ....studies.profiles import ACCURACY
-from ....studies.results import Results
+from ....studies.tables.results import Results
 from ..widgets import bound
 
 SOURCES = {"suite": "A named suite", "pick": "Your own pick", "upload": "An uploaded table"}

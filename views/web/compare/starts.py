@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ....problems.about import Window
-from ....solvers.experiment import Experiment
+from ....solvers.engine.experiment import Experiment
 from ....studies.comparing.basins import SIDES, finest_side, nearest_start
 from ...comparing import jobs
 from ..shell import compute, notice

@@ -7,9 +7,9 @@ from typing import Literal
 import streamlit as st
 
 from ....solvers import registry
-from ....solvers.experiment import Experiment
+from ....solvers.engine.experiment import Experiment
+from ....solvers.engine.outcome import Outcome
 from ....solvers.options import Options, describe
-from ....solvers.outcome import Outcome
 from ...comparing import jobs
 from ...comparing.links import EXAMPLES, LETTERS, keys_of, lettered, letters_of, run_query
 from ...exploring import links

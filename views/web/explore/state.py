@@ -9,7 +9,7 @@ import streamlit as st
 from ....problems.errors import InputError
 from ....solvers import registry
 from ....solvers.declaration import Example
-from ....solvers.experiment import Experiment
+from ....solvers.engine.experiment import Experiment
 from ....solvers.options import Options, describe
 from ...exploring import links
 from ...exploring.runs import Picture, Shown, example_of, first_query

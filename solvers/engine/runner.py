@@ -1,0 +1,165 @@
+"""The one runner: it counts evaluations, tests convergence, applies the budgets and says how the run ended."""
+
+import math
+import time
+from collections import deque
+from dataclasses import dataclass, replace
+
+from ...problems.errors import InputError, quoted
+from ...problems.kinds import ConstrainedLeastSquares, Objective, Problem, System, gradient_system
+from ...problems.vectors import Vector
+from ..counted import BudgetSpent, Counted
+from ..declaration import Solver
+from ..events import Event, Events, Iteration, Start, Stop
+from ..options import Options
+from ..status import Status
+from .outcome import Outcome, classify, headline, trend
+from .second_order import classify_constrained
+
+_FAR = 1e20
+"""f this many times below its first size counts as having run off to minus infinity."""
+NO_REASON = "The solver ended without saying why."
+_KIND_WORDS = {
+    "objective": "a function to minimise",
+    "system": "a system of equations",
+    "constrained": "a constrained least-squares problem",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A host's own limits on a run. Time is only a backstop: a run that it stops is not repeatable."""
+
+    events: float = math.inf
+    seconds: float = math.inf
+
+
+NO_LIMITS = Limits()
+
+
+def fit(solver: Solver, problem: Problem) -> Problem:
+    """The problem in the form that the solver takes."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"{quoted(problem)} is not a problem. Make one with problem(), formula(), Objective, System "
+            "or ConstrainedLeastSquares."
+        )
+    if not solver.takes(problem.kind):
+        raise InputError(f"{solver.id} needs {_KIND_WORDS[solver.kind]}, but this is {_KIND_WORDS[problem.kind]}.")
+    if problem.n > solver.max_n:
+        raise InputError(f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}.")
+    return gradient_system(problem) if solver.kind == "system" and isinstance(problem, Objective) else problem
+
+
+class Run:
+    """One run of a solver. Iterate over it once for its events; after the last one, `outcome` is set."""
+
+    outcome: Outcome
+
+    def __init__(
+        self, solver: Solver, problem: Problem, x0: Vector, options: Options, limits: Limits = NO_LIMITS
+    ) -> None:
+        self.solver, self.problem, self.x0, self.options = solver, fit(solver, problem), x0, options
+        self.calls = Counted(self.problem, options.max_evaluations)
+        self.iteration = -1
+        self._limits = limits
+        self._latest: Iteration | None = None
+        self._recent: deque[float] = deque(maxlen=40)
+        self._floor = -math.inf
+
+    def __iter__(self) -> Events:
+        event: Event = Start(next(iter(self.solver.pseudocode)), self.x0)
+        yield event
+        room, deadline = self._limits.events - 2, time.monotonic() + self._limits.seconds
+        limited = self._limits != NO_LIMITS
+        stop: Stop | None = None
+        try:
+            for event in self.solver.run(self.calls, self.x0, self.options):
+                if type(event) is Stop:
+                    stop = event
+                    break
+                if type(event) is Iteration:
+                    stop = self._judge(event)
+                yield event
+                if limited and not stop:
+                    room -= 1
+                    stop = self._over_limit(event, room, deadline)
+                if stop:
+                    break
+        except BudgetSpent:
+            stop = Stop(event.line, Status.EVALUATION_LIMIT)
+        yield self._finish(stop or Stop(event.line, Status.STALLED, NO_REASON))
+
+    def _judge(self, event: Iteration) -> Stop | None:
+        """The tests made at every iterate, the first included."""
+        self.iteration += 1
+        self._latest = event
+        self._recent.append(event.f)
+        if not math.isfinite(event.f) or (event.g is not None and not math.isfinite(event.g_norm)):
+            if self.iteration:
+                return Stop(event.line, Status.UNDEFINED, "The method moved to a point with no finite value or slope.")
+            what = "Its slope" if math.isfinite(event.f) else "Its value"
+            return Stop(event.line, Status.UNDEFINED_START, f"{what} there is not a finite number. Try another start.")
+        if not self.iteration:
+            self._floor = -_FAR * max(1.0, abs(event.f))
+        if event.g is not None and event.g_norm <= self.options.tol:
+            return Stop(event.line, Status.CONVERGED)
+        if event.f < self._floor:
+            return Stop(event.line, Status.UNBOUNDED)
+        if self.iteration >= self.options.max_iterations:
+            return Stop(event.line, Status.ITERATION_LIMIT)
+        return None
+
+    def _over_limit(self, event: Event, room: float, deadline: float) -> Stop | None:
+        if room <= 0:
+            return Stop(event.line, Status.EVENT_LIMIT, f"A run here is limited to {self._limits.events:,.0f} events.")
+        if time.monotonic() > deadline:
+            return Stop(event.line, Status.TIME_LIMIT, f"A run here is limited to {self._limits.seconds:g} seconds.")
+        return None
+
+    def _finish(self, stop: Stop) -> Stop:
+        calls, latest = self.calls, self._latest
+        x, f, g_norm = (latest.x, latest.f, latest.g_norm) if latest else (self.x0, math.nan, math.nan)
+        if stop.x is not None:
+            x, f = stop.x, stop.f
+        elif self.solver.derivative_free and math.isfinite(calls.best_f):
+            x, f = calls.best_x, calls.best_f
+        status, notes = self._explain(stop, x, g_norm)
+        if calls.differenced:
+            made = " and ".join(sorted(calls.differenced, key=str.lower))
+            notes.append(f"The {made} came from finite differences, whose calls are in the counts.")
+        iterations = max(self.iteration, 0)
+        message = " ".join(filter(None, [headline(status, iterations, calls.f_evals) + ".", *notes]))
+        self.outcome = Outcome(
+            status, message, x.copy(), float(f), g_norm, iterations, calls.f_evals, calls.g_evals, calls.h_evals
+        )
+        return replace(stop, status=status, x=x, f=f)
+
+    def _explain(self, stop: Stop, x: Vector, g_norm: float) -> tuple[Status, list[str]]:
+        """The final status, and the sentences that follow the headline."""
+        status, problem, notes = stop.status, self.problem, [stop.detail]
+        measured = self._latest is not None and self._latest.g is not None
+        measure = f"The norm of {'F' if isinstance(problem, System) else 'the gradient'} is {g_norm:.2g}"
+        if status is Status.CONVERGED:
+            if measured:
+                notes.append(f"{measure}, within the tolerance {self.options.tol:g}.")
+            elif self.solver.derivative_free:
+                notes.append("Values of f alone cannot prove that the gradient is small.")
+            objective = problem.objective if isinstance(problem, System) else problem
+            if isinstance(objective, Objective):
+                status, words = classify(objective, x, g_norm if measured else math.nan)
+                notes.append(words)
+            elif isinstance(problem, ConstrainedLeastSquares):
+                allowed = getattr(self.options, "feasibility_tol", 1e-6)
+                status, words = classify_constrained(problem, x, self.options.tol, allowed)
+                notes.append(words)
+        elif problem.kind == "objective" and self.calls.best_f < self._floor:
+            return Status.UNBOUNDED, [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."]
+        elif status.out_of_budget or status is Status.STALLED:
+            if measured:
+                notes.append(f"{measure}, still above the tolerance {self.options.tol:g}.")
+            if isinstance(problem, System):
+                notes.append("No root was found: there may be none, or another start may reach one.")
+            elif problem.kind == "objective" and status.out_of_budget:
+                notes.append(trend(list(self._recent)))
+        return status, notes
