@@ -28,14 +28,14 @@ from .solvers.events import (
 from .solvers.options import option
 from .solvers.own import solver
 from .solvers.status import Status
-from .views.comparing.comparison import Comparison, compare
-from .views.trace import Trace
+from .views.python.comparison import Comparison, compare
+from .views.python.trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-    from .views.report import Report
+    from .views.python.check_solver import Report
 
 __version__ = "0.1.0"
 __all__ = [
@@ -103,14 +103,14 @@ def events(
 def load(path: str | os.PathLike[str]) -> Trace:
     """The trace that `Trace.save` wrote, in this release or any earlier one. Nothing in the file is run."""
     from .solvers.storage import read_whole
-    from .views.files import loads
+    from .views.python.trace import loads
 
     return loads(read_whole(path), limit=None)
 
 
 def check_solver(solver: str) -> "Report":
     """Run a solver on a few small problems, and report what would mislead or break the player."""
-    from .views.report import check
+    from .views.python.check_solver import check
 
     return check(solver)
 
@@ -135,13 +135,13 @@ def benchmark(
 
     `options`, such as `tol`, go to all the solvers. `jobs` processes share the work, by default one for each core.
     """
-    from .views.benchmarking import table_of
+    from .views.python.benchmark import table_of
 
     return table_of(solvers, problems, n, jobs, options)
 
 
 def profile(table: "pd.DataFrame | str | os.PathLike[str]", cost: str | None = None) -> "go.Figure":
     """The performance profile of a table from `benchmark`, or of a CSV file. `cost` names a column."""
-    from .views.benchmarking import profile_of
+    from .views.python.benchmark import profile_of
 
     return profile_of(table, cost)

@@ -1,1 +1,1 @@
-"""The pages of the app, one thin file each."""
+"""The layout of each page of the app. Streamlit may run one as a script, so their imports are absolute."""

@@ -1,8 +1,168 @@
-"""One run, step by step."""
+"""The Explore page: one run, step by step."""
 
-from stepscope.views.web.explore import render
+from dataclasses import replace
 
-__all__ = ["render"]
+import streamlit as st
+
+from stepscope.problems.errors import InputError
+from stepscope.solvers import registry
+from stepscope.views import links
+from stepscope.views.server.explore_jobs import Shown, example_of, explore, first_query
+from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient
+from stepscope.views.web.explore.solver_picker import solver_picker
+from stepscope.views.web.explore.state import Settings, settings
+from stepscope.views.web.explore.takeaway import open_file, take_away
+from stepscope.views.web.player import show_player
+from stepscope.views.web.shell import compute, notice
+from stepscope.views.web.statement import on_one_line
+from stepscope.views.web.widgets import bound
+
+
+def render() -> None:
+    state = settings()
+    shown = _resolve(state)
+    faults = [*state.link_faults, *shown.reading.faults.values()]
+    if shown.reading.faults:
+        failed = shown.reading.faults.keys() & {"formula", "problem", "run"}
+        faults[-1] += "\n" + ("Another run is on show meanwhile." if failed else "The run below does without it.")
+    if state.last_good and (shown.picture is None or "formula" in shown.reading.faults):
+        shown = replace(state.last_good, reading=replace(state.last_good.reading, faults=shown.reading.faults))
+    elif not shown.reading.faults.keys() & {"formula", "run"}:
+        state.last_good = shown
+    # Each part has a fixed place, so that a message above the player does not mount it anew.
+    above, stage, below = st.container(key="above"), st.container(), st.container()
+    with above:
+        _examples(state, shown)
+        for fault in faults[:6]:
+            notice(fault)
+        if state.loaded is None:
+            _formula(shown)
+        else:
+            notice("This is the saved trace that you opened. Change any setting to go back to your own run.", "info")
+    with stage:
+        _player(state, shown)
+    with st.sidebar:
+        problem_picker(state, shown)
+        solver_picker(state, shown)
+    with below:
+        if shown.reading.experiment.formula is not None and state.loaded is None:
+            show_gradient(shown)
+        take_away(state, shown)
+        open_file(state)
+
+
+def _resolve(state: Settings) -> Shown:
+    """Run the settings. Those that only the last problem needed are dropped on the way."""
+    try:
+        shown = compute(explore, state.query)
+    except InputError as error:
+        shown = state.last_good or compute(explore, first_query())
+        return replace(shown, reading=replace(shown.reading, faults={"run": str(error)}))
+    faults = shown.reading.faults
+    if "formula" in faults:
+        return shown
+    stale = state.inherited & faults.keys() if state.version else set()
+    if "solver" in faults:
+        # Another kind of problem from the sidebar just gets a solver that fits. Anything else is worth a word.
+        if not state.version or (state.last_good and state.last_good.kind == shown.kind):
+            stand_in = registry.solver(shown.reading.experiment.solver)
+            state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
+        stale |= {"solver", "preset"} | links.option_names(state.query).keys() - shown.reading.experiment.options.keys()
+    state.query = {key: value for key, value in state.query.items() if key not in stale}
+    for key in stale:
+        faults.pop(key, None)
+    return shown
+
+
+def _examples(state: Settings, shown: Shown) -> None:
+    """Those of the solver's family in a row, and all of them in a menu."""
+    family = registry.solver(shown.reading.experiment.solver).family
+    solvers = sorted(registry.solvers(), key=lambda each: each.id != links.DEFAULT_SOLVERS["objective"])
+    # The default solver's come first, then one of each other solver, then the rest.
+    ranked = [
+        (rank * (each is not solvers[0]), each.id, example)
+        for each in solvers
+        if each.family == family
+        for rank, example in enumerate(each.examples)
+    ]
+    examples = {example.title: (name, example) for _, name, example in sorted(ranked, key=lambda row: row[0])}
+    current = example_of(state.query)
+
+    def choose(title: str | None) -> None:
+        if chosen := examples.get(title or (current.title if current else "")):
+            state.open_example(*chosen)
+
+    every = {
+        f"{each.title}: {example.title}": (each.id, example) for each in registry.solvers() for example in each.examples
+    }
+
+    with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center", key="examples"):
+        bound(
+            st.selectbox,
+            "example",
+            None,
+            lambda name: state.open_example(*every[name]) if name else None,
+            "All examples",
+            list(every),
+            label_visibility="collapsed",
+            width=170,
+            placeholder="All examples",
+            filter_mode="contains",
+            index=None,
+        )
+        if examples:
+            selected = current.title if current and current.title in examples and not state.loaded else None
+            bound(
+                st.pills,
+                f"examples {family}",
+                selected,
+                choose,
+                "Examples",
+                list(examples),
+                label_visibility="collapsed",
+                wrap=False,
+                width="stretch",
+            )
+
+
+def _formula(shown: Shown) -> None:
+    if shown.about.latex:
+        with st.container(key="statement"):
+            st.latex(on_one_line(shown.about.latex))
+    if shown.reading.experiment.formula is not None and shown.about.notes:
+        notice(" ".join(shown.about.notes), "quiet")
+
+
+def _player(state: Settings, shown: Shown) -> None:
+    if state.loaded:
+        show_player(state.loaded.packed, "player", 0, version=state.version)
+        return
+    if shown.picture is None:
+        return
+    step, example = state.step, example_of(state.query)
+    if step == "moment":
+        step = shown.moment or 0
+    elif step != "keep" and (step is not None or state.iteration is not None):
+        if state.iteration is None and (step or 0) >= len(shown.picture.iterations):
+            notice(
+                f"The link asks for step {step}, but this run ends at step {len(shown.picture.iterations) - 1}.", "info"
+            )
+        step = shown.picture.step_at(step, state.iteration)
+    stops: list[dict[str, str | int]] = []
+    if example and state.step == "moment":
+        welcome = "" if state.version else " New to all this? Start with Lessons, above."
+        stops = [{"step": shown.moment or 0, "title": f"Step {shown.moment or 0}.", "text": example.look_for + welcome}]
+    show_player(
+        shown.picture.packed,
+        "player",
+        step,
+        stops,
+        link=links.query_of(shown.reading.experiment, shown.reading.plane),
+        on_pick=lambda _, x, y: state.change({"x0": ", ".join(map(links.as_text, (x, y)[: shown.n]))}),
+        on_centre=lambda at: state.change({"through": str(at)}, step="keep"),
+        version=state.version if state.step == "moment" else 0,
+    )
+
 
 if __name__ == "__main__":
     from stepscope.app import main

@@ -22,8 +22,8 @@ from ..problems.vectors import EPSILON, Vector, norm
 from ..solvers.engine.contract import audit
 from ..solvers.engine.experiment import Experiment
 from ..solvers.engine.recording import Recording
-from ..views import files
 from ..views.families import scene_of
+from ..views.python import trace
 
 _SECONDS = 60
 """A run that takes more CPU time than this hangs."""
@@ -166,6 +166,6 @@ def _picture(run: Recording) -> Iterator[str]:
     cells = [cell for column in scene.table.values() for cell in column]
     sides = [side for check in scene.checks.values() for side in (check.left, check.right)]
     yield from _wording([*scene.texts, *cells, *sides, *(question.prompt for question in scene.questions)])
-    loaded = files.loads(files.dumps(run).encode(), limit=None)
+    loaded = trace.loads(trace.dumps(run).encode(), limit=None)
     if loaded.events != run.events or scene_of(loaded).texts != scene.texts:
         yield "The run is not the same after it is saved and loaded."

@@ -7,8 +7,8 @@ from driving import Driver, serving
 from playwright.sync_api import expect
 
 from stepscope.performance.harness import chromium
+from stepscope.views.export.html import page_of
 from stepscope.views.families import scene_of
-from stepscope.views.page import page_of
 
 expect.set_options(timeout=30_000)
 

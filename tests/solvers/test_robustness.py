@@ -1,4 +1,4 @@
-"""A seeded part of the sweep in benchmarks/robustness.py, each fault that it has found, and the limits on n."""
+"""A seeded part of the sweep in performance/robustness.py, each fault that it has found, and the limits on n."""
 
 import os
 import tracemalloc

@@ -16,7 +16,7 @@ from ..scene import Panel, Scene, Style
 from ..scene.scene import Row
 from ..scene.styles import SERIES_COLOURS
 from .ground import Ground
-from .wording import ENDINGS
+from .sentences import ENDINGS
 
 _FAILED, _ELSEWHERE = MAIN_ENDS, MAIN_ENDS + 1
 """The player colours these two categories muted and faint."""

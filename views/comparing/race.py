@@ -13,7 +13,7 @@ from ...studies.comparing.race import Race
 from ..numbers import coordinates, num, spans_decades
 from ..scene import Panel, Scene, Style, styles
 from ..scene.scene import Tone
-from . import wording
+from . import sentences
 from .curves import Curves
 from .ground import Ground, mark_start_and_solutions
 from .looks import head_of, line_of, row_of
@@ -47,7 +47,7 @@ class _RaceStory:
         about = courses[0].about
         self.scene = scene = Scene(
             about.title,
-            wording.headline(race),
+            sentences.headline(race),
             success=bool(race.ranking),
             world=f"race {about.id or about.text or about.title} {courses[0].x0.size} {ground.plane}",
             unit=COSTS[race.by],
@@ -109,7 +109,7 @@ class _RaceStory:
                     panel.upright(cost, styles.CURSOR._replace(colour="muted"))
             self._say(cost, at, partings.get(cost, []))
             table.append([str(cost), *(num(race.errors[i][k]) if k >= 0 else "" for i, k in enumerate(at))])
-        scene.advance(costs[-1], wording.verdict(race), tone="result" if race.ranking else "out")
+        scene.advance(costs[-1], sentences.verdict(race), tone="result" if race.ranking else "out")
         self.map.finish()
         headings = [race.by, *(f"error of {row.name}" for row in scene.roster)]
         scene.table = dict(zip(headings, map(list, zip(*table, strict=True)), strict=True))
@@ -149,7 +149,7 @@ class _RaceStory:
         elif not step:
             texts[step] = "at the start"
         if cost == course.total(race.by):
-            texts[step] = wording.result_of(race, i)
+            texts[step] = sentences.result_of(race, i)
         self.drawn[i] = k
 
     def _covered(self, i: int) -> int:
@@ -160,8 +160,8 @@ class _RaceStory:
     def _say(self, cost: int, at: list[int], pairs: list[tuple[int, int]]) -> None:
         race, scene = self.race, self.scene
         ended = [i for i, course in enumerate(race.courses) if course.total(race.by) == cost]
-        words = [wording.parting_words(race, pair) for pair in pairs[:1]]
-        words += [wording.finish_words(race, i) for i in ended]
+        words = [sentences.parting_words(race, pair) for pair in pairs[:1]]
+        words += [sentences.finish_words(race, i) for i in ended]
         for pair in pairs[:1]:
             parting, path = race.partings[pair], race.courses[pair[0]].path
             if parting and parting.iteration in path:

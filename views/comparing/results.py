@@ -4,10 +4,10 @@ from html import escape
 
 from ...studies.comparing.course import Course
 from ...studies.comparing.race import Race
-from ..exploring.links import link_to
-from ..markup import table_html
+from ..export.markup import table_html
+from ..links import link_to
 from ..numbers import num
-from .wording import order_words, parting_words, place_words
+from .sentences import order_words, parting_words, place_words
 
 _HEADINGS = ("Run", "Result", "Iterations", "Evaluations", "Gradients", "Hessians", "Last f", "Convergence")
 

@@ -12,14 +12,14 @@ from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import Course, spread
 from ...studies.comparing.order import order_of
 from ...studies.comparing.race import Measure, errors_by, measure_for
-from ..exploring.links import as_text
+from ..links import as_text
 from ..numbers import num
 from ..scene import Panel, Scene, Style, styles
 from ..scene.fitting import padded
 from ..scene.scene import Tone
 from .curves import Curves
 from .ground import Ground, mark_start_and_solutions
-from .wording import ENDINGS, order_words
+from .sentences import ENDINGS, order_words
 
 _TONES = {"best": Tone("Cheapest", "good", "star", "Cheapest", "f"), "out": Tone("No solution", "bad", "cross")}
 _DONE = Style("blue", "converged", size=4.5)

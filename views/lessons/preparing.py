@@ -8,12 +8,12 @@ from typing import Any
 from ...problems.errors import InputError, unknown
 from ...solvers.moments import Moment
 from ...studies.papers import Paper, papers, stored
-from ..exploring.links import as_text
+from ..links import as_text
 from ..scene import Scene
 from .lesson import Lesson, ProfileOf, Stop, place
+from .placeholders import Lookup, doubt, filled, named
 from .profile import ProfileWalk
 from .walks import RunWalk
-from .wording import Lookup, doubt, filled, named
 
 MAX_PICTURES = 30 * 2**20
 

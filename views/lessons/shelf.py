@@ -7,8 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from ...problems.errors import InputError
+from .form import read_lesson
 from .lesson import Lesson
-from .reading import read_lesson
 from .source import MAX_BYTES
 
 LESSON_FOLDERS = "STEPSCOPE_LESSONS"

@@ -8,10 +8,10 @@ from typing import Any
 from ...problems.errors import InputError
 from ...solvers.events import EVENT_NAMES, EVENT_TYPES, Event, Test, Trial, Verdict
 from ...solvers.moments import NAMED_MOMENTS, Moment
-from ..exploring import links
-from ..exploring.runs import record
+from .. import links
 from ..families import scene_of
 from ..scene import Scene
+from ..server.explore_jobs import record
 
 _COUNTED = {"rejections": "rejected trial", "uphill_steps": "uphill step", "filter_acceptances": "filter acceptance"}
 _OUTCOME = ("iterations", "f_evals", "g_evals", "f", "x", "status", "success", "n")

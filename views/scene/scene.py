@@ -7,6 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...problems.errors import InputError, quoted
 from .fitting import fit
 from .panel import Clock, Panel, Slot, encoded
 from .styles import Colour, Shape
@@ -130,3 +133,10 @@ class Scene:
         }
         text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
         return b64encode(zlib.compress(text.encode(errors="replace"), 1)).decode()
+
+
+def checked_step(step: object, steps: int) -> int:
+    """A negative step counts from the end."""
+    if not isinstance(step, int | np.integer) or isinstance(step, bool) or not -steps <= step < steps:
+        raise InputError(f"step must be a whole number from 0 to {steps - 1} (or -1 for the last), not {quoted(step)}.")
+    return int(step) % steps

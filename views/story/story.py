@@ -8,14 +8,14 @@ from ...solvers.engine.recording import Recording
 from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
 from ..scene import Check, Question, Scene
+from .sentences import Sentences
 from .symbols import glosses
-from .wording import Wording
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _HANDLERS = {kind: name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
 
 
-class Story(Wording):
+class Story(Sentences):
     """For each event: `read`, then `draw_<event>`, then `say_<event>`. A family overrides what it knows better."""
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:

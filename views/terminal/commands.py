@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...problems.errors import InputError, quoted
-from ..exploring.pool import SOLVER_FILES, load_solver_files
+from ..server.pool import SOLVER_FILES, load_solver_files
 from . import listing, run, serve, studies
 
 

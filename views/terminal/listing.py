@@ -7,7 +7,7 @@ from ... import problems
 from ...solvers import registry
 from ...solvers.declaration import FAMILIES
 from ...solvers.options import describe
-from ..exploring.links import as_text
+from ..links import as_text
 from .studies import list_suites
 from .tables import print_table
 

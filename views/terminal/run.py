@@ -11,9 +11,9 @@ from typing import Any
 from ...problems.errors import InputError, quoted
 from ...problems.vectors import parse_point
 from ...solvers.engine.experiment import Experiment
-from ..exploring.links import SLIDER, with_setting
+from ..links import SLIDER, with_setting
 from ..numbers import coordinates
-from ..trace import Trace
+from ..python.trace import Trace
 
 _OUTCOME = ("success", "status", "message", "x", "f", "iterations", "f_evals", "g_evals")
 
@@ -93,8 +93,8 @@ def _plain(value: Any) -> Any:
 
 def _write(trace: Trace, args: Namespace) -> None:
     from ...solvers.storage import write_whole
-    from ..frame import iterations_csv
-    from ..reproduce import python_lines
+    from ..export.iteration_table import iterations_csv
+    from ..export.python_code import python_lines
 
     if args.save:
         trace.save(args.save)

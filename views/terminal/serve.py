@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...problems.errors import InputError
-from ..exploring.pool import POOL
-from ..exploring.runs import explore, first_query
 from ..lessons.shelf import LESSON_FOLDERS
+from ..server.explore_jobs import explore, first_query
+from ..server.pool import POOL
 
 _FIRST_PORT = 8501
 _EVERYWHERE = ("0.0.0.0", "::")

@@ -95,7 +95,7 @@ def _benchmark(args: Namespace) -> int:
 def _print_summary(results: "Results", cost: str) -> None:
     from ...studies.profiles import performance_profile
     from ...studies.tables.results import COSTS
-    from ..summaries import JUDGED_BY_VALUE, standings
+    from ..benchmark.summaries import JUDGED_BY_VALUE, standings
 
     first = max(results.solvers, key=performance_profile(results, cost).wins)
     table = standings(results, cost, first)
@@ -115,7 +115,7 @@ def _profile(args: Namespace) -> int:
         print(note, file=sys.stderr)
     if args.html:
         from ...solvers.storage import write_whole
-        from ..profiles import profiles_page
+        from ..benchmark.profiles import profiles_page
 
         if args.html.resolve() == args.file.resolve():
             raise InputError(f"--html would overwrite the table {args.file}. Give it another name.")
@@ -131,7 +131,7 @@ def _profile(args: Namespace) -> int:
 def _papers(args: Namespace) -> int:
     from ...studies.batch.suites import suite, suites
     from ...studies.papers import papers, stored, stored_path
-    from ..summaries import claim_rows, run_time
+    from ..benchmark.summaries import claim_rows, run_time
 
     for each in [] if args.rerun is None else [suite(name) for name in args.rerun or suites()]:
         path = stored_path(each.id)

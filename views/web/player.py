@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from .. import bundle
+from ..export import bundle
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 import streamlit as st
 
 from ...problems.errors import InputError
-from ..exploring.pool import POOL, load_solver_files
+from ..server.pool import POOL, load_solver_files
 
 _ASSETS = Path(__file__).parents[2] / "assets"
 _Result = TypeVar("_Result")

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from ...solvers.options import Option, Value
-from ..exploring.links import as_text
+from ..links import as_text
 
 
 def bound(

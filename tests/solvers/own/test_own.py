@@ -12,7 +12,7 @@ from stepscope.solvers import registry
 from stepscope.solvers.options import describe
 from stepscope.solvers.own import load_solver_file, loop_guard
 from stepscope.views.families import scene_of
-from stepscope.views.files import dumps, loads
+from stepscope.views.python.trace import dumps, loads
 
 LINES = {"start": "choose x", "go": "step"}
 EXAMPLE = Path(ss.__file__).parent / "notebooks" / "my_solvers.py"
@@ -234,7 +234,7 @@ def test_a_slow_function_beside_the_solver_is_not_taken_for_a_loop(monkeypatch):
     ],
 )
 def test_the_report_finds_a_planted_mistake(tmp_path, monkeypatch, right, wrong, words):
-    monkeypatch.setattr("stepscope.views.report._BUDGET", {"max_iterations": 10})
+    monkeypatch.setattr("stepscope.views.python.check_solver._BUDGET", {"max_iterations": 10})
     source = EXAMPLE.read_text(encoding="utf-8")
     assert right in source
     (tmp_path / "wrong.py").write_text(source.replace(right, wrong), encoding="utf-8")

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import stepscope as ss
 from stepscope import problems
-from stepscope.views.files import dumps, loads
-from stepscope.views.frame import iterations_csv
-from stepscope.views.reproduce import python_lines
+from stepscope.views.export.iteration_table import iterations_csv
+from stepscope.views.export.python_code import python_lines
+from stepscope.views.python.trace import dumps, loads
 
 FOLDER = Path(__file__).with_name("version-1")
 TEXT = (FOLDER / "trust-region.json").read_text()

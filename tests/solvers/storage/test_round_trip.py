@@ -16,8 +16,8 @@ from stepscope.solvers.engine.experiment import Experiment
 from stepscope.solvers.engine.recording import arrays
 from stepscope.solvers.events import EVENT_TYPES
 from stepscope.views.families import scene_of
-from stepscope.views.files import dumps, loads
 from stepscope.views.pictures import tiles
+from stepscope.views.python.trace import dumps, loads
 
 BUILT_IN = [each for each in registry.solvers() if each.family != "own"]
 PROBLEMS = {

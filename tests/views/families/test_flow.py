@@ -13,7 +13,7 @@ from stepscope.solvers.engine.experiment import Experiment
 from stepscope.solvers.moments import Moment
 from stepscope.views.families import scene_of
 from stepscope.views.families.flow.lbfgs import bfgs_model
-from stepscope.views.story.reading import quadratic
+from stepscope.views.story.state import quadratic
 
 every = pytest.mark.parametrize("solver", ["htsa", "impbot", "lbfgs", "frscg"])
 

@@ -7,7 +7,7 @@ import pytest
 
 from stepscope.solvers import registry
 from stepscope.studies.papers import papers
-from stepscope.views.exploring import links
+from stepscope.views import links
 from stepscope.views.lessons.lesson import ProfileOf, Stop
 from stepscope.views.lessons.preparing import prepare
 from stepscope.views.lessons.shelf import shelf

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import stepscope as ss
 from stepscope.solvers.events import Trial, Verdict
+from stepscope.views.lessons.form import read_lesson
 from stepscope.views.lessons.preparing import prepare
-from stepscope.views.lessons.reading import read_lesson
 from stepscope.views.lessons.shelf import LESSON_FOLDERS, shelf
 from stepscope.views.numbers import num
 from stepscope.views.terminal.commands import main

@@ -8,7 +8,7 @@ import pytest
 from stepscope import InputError
 from stepscope.studies import papers
 from stepscope.studies.batch import suites
-from stepscope.views.summaries import claim_rows
+from stepscope.views.benchmark.summaries import claim_rows
 from stepscope.views.terminal.studies import add_commands, list_suites
 
 TABLE = "problem,solver,k\np,=1+1,1\np,[b]</script><b>x</b>,1\nq,=1+1,Failed\nq,[b]</script><b>x</b>,5\n"

@@ -1,5 +1,5 @@
 """Models without derivatives: the bank of evaluated points, and the RBF model beside the true function."""
 
-from .wording import OrbitStory
+from .sentences import OrbitStory
 
 STORY = OrbitStory

@@ -9,7 +9,7 @@ from ....solvers import events as ev
 from ...numbers import change, num
 from ...scene import Panel, Style, styles
 from ...story import looks
-from ...story.reading import distance
+from ...story.state import distance
 from .searching import SearchStory
 from .sketch import DOWNHILL
 

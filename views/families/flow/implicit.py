@@ -13,7 +13,7 @@ from ...pictures.plane import PlaneChoice
 from ...pictures.sampling import Samples
 from ...scene import Style, styles
 from ...story import Tried, looks
-from ...story.reading import drawable, quadratic
+from ...story.state import drawable, quadratic
 from .arc import ArcShape
 from .memory import MemoryStory
 from .stream import follow

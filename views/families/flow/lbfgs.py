@@ -9,7 +9,7 @@ from ....solvers import events as ev
 from ...numbers import num
 from ...scene import styles
 from ...story import Tried, looks
-from ...story.reading import quadratic
+from ...story.state import quadratic
 from .memory import MemoryStory
 
 

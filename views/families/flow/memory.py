@@ -7,7 +7,7 @@ from ...numbers import num
 from ...pictures.plane import PlaneChoice
 from ...scene import Panel, Style
 from ...story import looks
-from ...story.reading import distance
+from ...story.state import distance
 from .searching import SearchStory
 
 _REMEMBERED = Style("gold", "moves in B", width=6, alpha=0.5, z=-2)

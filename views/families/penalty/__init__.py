@@ -1,5 +1,5 @@
 """The exact penalty method: constraint curves and their bands, multipliers, and steps in two parts."""
 
-from .wording import PenaltyStory
+from .sentences import PenaltyStory
 
 STORY = PenaltyStory

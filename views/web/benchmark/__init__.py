@@ -1,5 +1,1 @@
-"""The Benchmark page: sweeps, stored results and uploaded tables, as profiles."""
-
-from .page import render
-
-__all__ = ["render"]
+"""The parts of the Benchmark page."""

@@ -7,8 +7,8 @@ import streamlit as st
 
 from ....studies.profiles import Profile, by_value, data_profile, performance_profile
 from ....studies.tables.results import COSTS, Results
-from ...profiles import data_figure, performance_figure
-from ...summaries import JUDGED_BY_VALUE, standings
+from ...benchmark.profiles import data_figure, performance_figure
+from ...benchmark.summaries import JUDGED_BY_VALUE, standings
 from ..shell import notice
 from ..widgets import bound, titles
 from .parts import READING, chart, clicked_cell, heading, open_run, text_table

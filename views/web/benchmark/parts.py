@@ -17,8 +17,8 @@ from ....studies.batch.suites import ASSETS
 from ....studies.claims import Verdict
 from ....studies.profiles import Profile
 from ....studies.tables.results import Results, Row
-from ...markup import table_html
-from ..explore import open_in_explore
+from ...export.markup import table_html
+from ..explore.state import open_in_explore
 
 READING = (
     "Higher is better. At τ = 1 a curve shows how often that solver was the cheapest, and at the far right how many "

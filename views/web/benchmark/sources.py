@@ -9,7 +9,7 @@ from ....problems.errors import InputError
 from ....studies.batch.background import BackgroundSweep
 from ....studies.batch.suites import Suite, picked, suites
 from ....studies.tables.reader import read_results
-from ...exploring.links import MAX_APP_N, whole_number
+from ...links import MAX_APP_N, whole_number
 from ..shell import compute, notice
 from ..widgets import bound, titles
 from .link import on_offer

@@ -1,5 +1,1 @@
-"""The Compare page: a race, a sweep of one parameter, or a map of starts."""
-
-from .page import render
-
-__all__ = ["render"]
+"""The parts of the Compare page."""

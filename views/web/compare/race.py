@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ...comparing import jobs
-from ...exploring.links import as_text
+from ...links import as_text
+from ...server import compare_jobs
 from ..shell import compute, notice
 from .stage import Stage, menu
 
@@ -30,8 +30,8 @@ def show_race(stage: Stage) -> None:
     courses = []
     for done, shown in enumerate(runs.values()):
         stage.progress(done, len(runs), "runs", at_once=shown.n > 500)
-        courses.append(compute(jobs.course_of, shown.reading.experiment))
-    result = compute(jobs.race_result, courses, choices.by, choices.measure, stage.lineup.first.reading.plane)
+        courses.append(compute(compare_jobs.course_of, shown.reading.experiment))
+    result = compute(compare_jobs.race_result, courses, choices.by, choices.measure, stage.lineup.first.reading.plane)
 
     def move_start(_: str, x: float, y: float) -> None:
         settings.change({"x0": ", ".join(map(as_text, (x, y)[: stage.lineup.first.n]))})

@@ -4,8 +4,8 @@ import streamlit as st
 
 from ....solvers import registry
 from ....studies.comparing.race import FEWEST_RUNS, MOST_RUNS
-from ...comparing.jobs import Lineup, stand_in
 from ...comparing.looks import row_of
+from ...server.compare_jobs import Lineup, stand_in
 from ..explore.problem_picker import problem_picker
 from ..explore.solver_picker import solver_picker
 from ..widgets import bound, titles

@@ -8,11 +8,11 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ...comparing.jobs import Lineup
-from ...comparing.links import Choices
-from ...exploring import links
-from ...exploring.runs import Picture
-from ...page import page_of
+from ... import links
+from ...export.html import page_of
+from ...server.compare_jobs import Lineup
+from ...server.compare_links import Choices
+from ...server.explore_jobs import Picture
 from ..player import show_player
 from ..widgets import bound, titles
 from .state import Visit

@@ -8,7 +8,7 @@ import streamlit as st
 from ....problems.about import Window
 from ....solvers.engine.experiment import Experiment
 from ....studies.comparing.basins import SIDES, finest_side, nearest_start
-from ...comparing import jobs
+from ...server import compare_jobs
 from ..shell import compute, notice
 from .stage import Stage
 
@@ -19,8 +19,8 @@ _SECONDS = 30
 
 def show_starts(stage: Stage) -> None:
     visit, experiment = stage.visit, stage.lineup.runs[stage.choices.run].reading.experiment
-    course = compute(jobs.course_of, experiment).outline()
-    window = jobs.starts_window(course)
+    course = compute(compare_jobs.course_of, experiment).outline()
+    window = compare_jobs.starts_window(course)
     if visit.mapped != experiment:
         visit.mapped, visit.outcomes, visit.seconds = experiment, [], 0
     if not finest_side(len(visit.outcomes)):
@@ -28,7 +28,7 @@ def show_starts(stage: Stage) -> None:
         while (finer := _next_side(stage)) and (finer == SIDES[0] or time.monotonic() < soon):
             _fill(stage, experiment, window, finer, at_once=False)
     side = finest_side(len(visit.outcomes))
-    picture = compute(jobs.starts_picture, visit.outcomes[: side**2], course, stage.choices.by)
+    picture = compute(compare_jobs.starts_picture, visit.outcomes[: side**2], course, stage.choices.by)
 
     def open_run(_: str, x: float, y: float) -> None:
         visit.opening = replace(experiment, x0=nearest_start(window, side, x, y))
@@ -54,5 +54,5 @@ def _fill(stage: Stage, experiment: Experiment, window: Window, side: int, at_on
     visit = stage.visit
     while _next_side(stage) == side:
         stage.progress(len(visit.outcomes), side**2, "starts", at_once)
-        piece, seconds = compute(jobs.starts_piece, experiment, window, len(visit.outcomes), side**2)
+        piece, seconds = compute(compare_jobs.starts_piece, experiment, window, len(visit.outcomes), side**2)
         visit.outcomes, visit.seconds = visit.outcomes + piece, visit.seconds + seconds

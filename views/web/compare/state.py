@@ -10,10 +10,10 @@ from ....solvers import registry
 from ....solvers.engine.experiment import Experiment
 from ....solvers.engine.outcome import Outcome
 from ....solvers.options import Options, describe
-from ...comparing import jobs
-from ...comparing.links import EXAMPLES, LETTERS, keys_of, lettered, letters_of, run_query
-from ...exploring import links
-from ...exploring.links import problem_part
+from ... import links
+from ...links import problem_part
+from ...server import compare_jobs
+from ...server.compare_links import EXAMPLES, LETTERS, keys_of, lettered, letters_of, run_query
 from ..explore.state import Settings, from_address
 from ..shell import compute
 
@@ -32,13 +32,13 @@ class Visit:
     seconds: float = 0
     """The run whose starts are being mapped, the outcomes so far, and the time that they took."""
 
-    def line_up(self) -> tuple[links.Query, jobs.Lineup, list[str]]:
+    def line_up(self) -> tuple[links.Query, compare_jobs.Lineup, list[str]]:
         """The query in force, its runs, and what is wrong with the settings."""
         settings = self.settings
-        query, lineup = settings.query, compute(jobs.line_up, settings.query)
+        query, lineup = settings.query, compute(compare_jobs.line_up, settings.query)
         if fault := lineup.first.reading.faults.get("formula"):
             query = self.good_problem | {key: text for key, text in query.items() if key not in problem_part(query)}
-            return query, compute(jobs.line_up, query), [fault]
+            return query, compute(compare_jobs.line_up, query), [fault]
         stale = settings.inherited & lineup.first.reading.faults.keys()
         stale |= {key for letter in lineup.replaced for key in keys_of(query, letter)}
         if stale or lineup.replaced:
@@ -47,7 +47,7 @@ class Visit:
             settings.link_faults += told
             query = {key: text for key, text in query.items() if key not in stale}
             query |= {letter: lineup.runs[letter].reading.experiment.solver for letter in lineup.replaced}
-            settings.query, lineup = query, compute(jobs.line_up, query)
+            settings.query, lineup = query, compute(compare_jobs.line_up, query)
         self.good_problem = problem_part(query)
         faults = [
             text if problem_part({key: ""}) else f"Run {letter.upper()}: {text}"

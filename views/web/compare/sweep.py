@@ -8,10 +8,10 @@ from ....problems.errors import InputError, unknown
 from ....solvers.options import Option, Value
 from ....studies.comparing.course import Course
 from ....studies.comparing.sweep import MOST_VALUES, usual_values, values_of
-from ...comparing import jobs
+from ... import links
 from ...comparing.sweep import Sweep
-from ...exploring import links
-from ...exploring.links import problem_part
+from ...links import problem_part
+from ...server import compare_jobs
 from ..shell import compute, notice
 from ..widgets import bound
 from .stage import Stage, menu
@@ -28,7 +28,7 @@ def show_sweep(stage: Stage) -> None:
     deadline = time.monotonic() + _SECONDS
     while len(found) < len(texts) and time.monotonic() < deadline:
         stage.progress(len(found), len(texts), "runs")
-        found += compute(jobs.sweep_piece, links.query_of(experiment), key, texts[len(found) :])
+        found += compute(compare_jobs.sweep_piece, links.query_of(experiment), key, texts[len(found) :])
     found += [f"A sweep here is limited to {_SECONDS} seconds."] * (len(texts) - len(found))
     made = {value: each for value, each in zip(values, found, strict=True) if isinstance(each, Course)}
     refused = {text: each for text, each in zip(texts, found, strict=True) if isinstance(each, str)}
@@ -39,7 +39,7 @@ def show_sweep(stage: Stage) -> None:
         with stage.messages:
             notice(words, "info")
     sweep = Sweep(option.name, list(made), list(made.values()), stage.choices.by)
-    picture = compute(jobs.sweep_picture, sweep, stage.choices.measure, not problem_part({key: ""}))
+    picture = compute(compare_jobs.sweep_picture, sweep, stage.choices.measure, not problem_part({key: ""}))
 
     def open_run(_: str, x: float, y: float) -> None:
         stage.visit.opening = sweep.courses[sweep.nearest(x, y)].experiment
@@ -51,7 +51,7 @@ def show_sweep(stage: Stage) -> None:
 def _parameter(stage: Stage) -> tuple[str, Option, list[Value]]:
     """The controls. Returns the parameter's key in Explore's query, its description and its values."""
     settings, query, shown = stage.visit.settings, stage.query, stage.lineup.runs[stage.choices.run]
-    parameters = jobs.parameters(shown)
+    parameters = compare_jobs.parameters(shown)
     key, typed = query.get("vary", next(iter(parameters))), query.get("values", "")
     if key not in parameters:  # as after a change of solver
         if not settings.version:
@@ -61,7 +61,7 @@ def _parameter(stage: Stage) -> tuple[str, Option, list[Value]]:
     option = parameters[key]
     usual = usual_values(option, shown.reading.experiment.options.get(option.name, option.default))
     if key == "n":
-        usual = jobs.usual_sizes(shown)
+        usual = compare_jobs.usual_sizes(shown)
     labels = {name: f"Vary: {each.label}" for name, each in parameters.items()}
     with stage.controls:
         menu("vary", key, labels, lambda name: settings.change({"vary": name}, ["values"]), "Parameter", 200)

@@ -1,6 +1,1 @@
-"""The Explore page: one run, step by step."""
-
-from .page import render
-from .state import open_in_explore
-
-__all__ = ["open_in_explore", "render"]
+"""The parts of the Explore page."""

@@ -4,8 +4,8 @@ import streamlit as st
 
 from .... import problems
 from ....problems.errors import InputError
-from ...exploring import links
-from ...exploring.runs import Shown, own_start, typeset_gradient
+from ... import links
+from ...server.explore_jobs import Shown, own_start, typeset_gradient
 from ..shell import compute, notice
 from ..widgets import bound, titles
 from .state import Settings

@@ -5,8 +5,8 @@ import streamlit as st
 from ....solvers import registry
 from ....solvers.declaration import FAMILIES
 from ....solvers.options import Option, describe
-from ...exploring import links
-from ...exploring.runs import Shown
+from ... import links
+from ...server.explore_jobs import Shown
 from ..shell import notice
 from ..widgets import bound, option_widget, titles
 from .state import Settings

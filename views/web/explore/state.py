@@ -11,8 +11,8 @@ from ....solvers import registry
 from ....solvers.declaration import Example
 from ....solvers.engine.experiment import Experiment
 from ....solvers.options import Options, describe
-from ...exploring import links
-from ...exploring.runs import Picture, Shown, example_of, first_query
+from ... import links
+from ...server.explore_jobs import Picture, Shown, example_of, first_query
 
 _LONGEST_VALUE = 300_000
 """Enough for a start of 10,000 numbers."""

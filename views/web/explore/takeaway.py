@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from ....problems.errors import InputError
-from ...exploring.pool import POOL
-from ...exploring.runs import Shown
-from ...page import page_of
+from ...export.html import page_of
+from ...server.explore_jobs import Shown
+from ...server.pool import POOL
 from ..shell import compute, notice
 from .state import Settings
 
@@ -17,8 +17,8 @@ def take_away(state: Settings, shown: Shown) -> None:
     picture, experiment = state.loaded or shown.picture, shown.reading.experiment
     if not box.open or picture is None:
         return
-    from ...exploring.files import table_file, trace_file
-    from ...reproduce import python_lines
+    from ...export.python_code import python_lines
+    from ...server.file_jobs import table_file, trace_file
 
     name = "run" if state.loaded else f"{experiment.solver}-{experiment.problem or 'formula'}"
     # Each file is made when its button is pressed.
@@ -66,7 +66,7 @@ def open_file(state: Settings) -> None:
     box = st.expander("Open a saved trace", key="open trace", on_change="rerun")
     if not box.open:
         return
-    from ...exploring.files import opened
+    from ...server.file_jobs import opened
 
     with box:
         upload = st.file_uploader(

@@ -1,0 +1,199 @@
+"""The textbook line-search methods: the model that gives the direction, and how the search picks each t."""
+
+import math
+
+import numpy as np
+
+from ....problems.vectors import norm
+from ....solvers import events as ev
+from ....solvers.events import Reason
+from ....solvers.parts.line_search import shorter
+from ...numbers import change, num
+from ...scene import Style, styles
+from ...story import Tried
+from ...story.state import drawable
+from ..bracket import Bracket
+from .bowls import MOST_N, BowlStory, extremes
+
+_DOWNHILL = Style("muted", "straight downhill", width=1.4, z=1)
+_PARABOLA = Style("violet", "fitted parabola", width=1.4, dash="dash")
+_NEXT = Style("violet", width=1.2, dash="dot")
+_SERIES = Style("blue", size=2.2, ghost=True)
+_SAFEGUARDS = {
+    "no-hessian": "The Hessian is zero or not finite here, so it says nothing about how far to go.",
+    "restart": "Rounding has left B with no minimum, so it is thrown away and the method starts learning again.",
+    "skip-update": "This step showed no clear upward curve, so B is left as it is.",
+    "no-curvature": "f did not curve up along the step s: with y the change in g, sᵀy = {bend}. "
+    "So sᵀs/sᵀy cannot be a step size.",
+    "not-positive-definite": "The model's lowest curvature is {lowest}, so it has no clear minimum to step to. "
+    "A plain Newton step could lead to a saddle or a maximum.",
+}
+_DIRECTIONS = {
+    "gradient-descent": "d = −g points straight downhill, at a right angle to the contour.",
+    "barzilai-borwein": "d = −σg points straight downhill, and ends at the bowl's bottom.",
+    "newton": "d leads to the model's minimum.",
+    "bfgs": "d leads to the model's minimum.",
+}
+
+
+class DescentStory(BowlStory):
+    _bracket = Bracket()
+
+    @property
+    def _method(self) -> str:
+        return self.run.method.id
+
+    def draw_model(self, event: ev.Model) -> None:
+        if event.kind == "line":
+            self._bracket = Bracket()
+            super().draw_model(event)
+            self._draw_prediction()
+            self._draw_direction(event)
+        elif drawable(event):
+            if event.line == "update":
+                self.scene.end("trial")
+            self.draw_bowl(event)
+
+    def _draw_direction(self, line: ev.Model) -> None:
+        d, g = line.array("direction"), self.iterate.g if self.iterate else None
+        if self.n == 1 or g is None or not (d.size and g.size):
+            return
+        length = self.reach()
+        self.map.arrow(line.centre, line.centre + length / norm(d) * d, styles.STEP)
+        if self._method in ("newton", "bfgs"):
+            self.map.arrow(line.centre, line.centre - 0.6 * length / norm(g) * g, _DOWNHILL)
+
+    def _draw_prediction(self) -> None:
+        """The model in the slice: a parabola with its bottom at t = 1, which the view holds if it is not far off."""
+        self.scene.end("prediction")
+        line, panel = self.model, self.slices.panel
+        if line is None or self._method == "gradient-descent" or not panel.views:
+            return
+        t = np.linspace(*self.slices.span, 21)
+        predicted = line.f + line.number("slope") * (t - t * t / 2)
+        panel.line(np.column_stack([t, predicted]), styles.MODEL_CURVE, "prediction")
+        left, right, bottom, top = panel.views[-1][1]
+        if bottom - 5 * (top - bottom) < (lowest := float(predicted.min())) < bottom:
+            margin = 0.1 * (top - lowest)
+            panel.view(left, right, lowest - margin, top + margin)
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        super().draw_iteration(event)
+        if self.previous:
+            self.slices.panel.note("the search that led here", "slice")
+
+    def draw_slice(self, tried: Tried) -> None:
+        span = self.slices.span
+        super().draw_slice(tried)
+        if self.slices.span != span:
+            self._draw_prediction()
+        if self.reference and self.reference.value > tried.origin_f:
+            self.slices.tell_apart(tried.event.f, self.reference.value)
+
+    def draw_test(self, event: ev.Test) -> None:
+        if event.name == "flatter slope":  # the slopes take the model's place in the slice
+            self.scene.end("prediction")
+        super().draw_test(event)
+
+    def draw_verdict(self, event: ev.Verdict) -> None:
+        super().draw_verdict(event)
+        trial, line = self.trials[-1].event if self.trials else None, self.model
+        if trial is None or trial.t is None or line is None:
+            return
+        if event.accepted:
+            self.chart("lengths", "Accepted step length t", log=True).series(self.k, trial.t, _SERIES)
+        elif self._method == "bfgs":
+            self._bracket = self._bracket.without(trial.t, event.reason)
+            self._bracket.shade(self.slices.panel)
+        elif event.reason == Reason.TOO_LITTLE_DECREASE:
+            slope, t = line.number("slope"), np.linspace(0, trial.t, 25)
+            fitted = line.f + slope * t + (trial.f - line.f - slope * trial.t) * (t / trial.t) ** 2
+            self.slices.panel.line(np.column_stack([t, fitted]), _PARABOLA)
+            self.slices.panel.upright(shorter(trial.t, line.f, slope, trial.f), _NEXT, text="next t")
+
+    def draw_parameter_change(self, event: ev.ParameterChange) -> None:
+        self.chart("sigmas", "Step size σ", log=True).series(self.k + 1, event.new, _SERIES)
+
+    def say_model(self, event: ev.Model) -> str:
+        if event.kind == "line":
+            slope = num(event.number("slope"))
+            return f"{_DIRECTIONS[self._method]} A line search picks the step length t. The slope gᵀd is {slope}."
+        if self._method == "barzilai-borwein":
+            seen = "as the last step suggests" if self.k else "a first guess"
+            curvature = num(extremes(event)[0])
+            return f"The model is a round bowl with the slope of f at x, and curvature 1/σ = {curvature}: {seen}."
+        if event.line == "update":
+            return (
+                f"Along the step s the gradient changed by y, which shows a curvature of {num(event.number('seen'))}. "
+                "B is corrected to match that, and the model changes shape."
+            )
+        if event.line == "repair":
+            if isinstance(event.curvature, float):
+                return "A round bowl stands in for the model, so the step goes straight downhill."
+            return (
+                "Every downward curvature is turned upward, and a flat one is raised a little. Now the model is a bowl."
+            )
+        if isinstance(event.curvature, float):
+            return "Nothing is known about the curvature yet, so the model's matrix B makes a round bowl."
+        shape = ""
+        if drawable(event) and self.n <= MOST_N:
+            least, greatest = extremes(event)
+            spread = (
+                f"curvature is {num(least)}"
+                if num(least) == num(greatest)
+                else f"curvatures run from {num(least)} to {num(greatest)}"
+            )
+            shape = f" Its {spread}, so it is {'a bowl' if least > 0 else 'not a bowl'}."
+        if self._method == "newton":
+            return f"The model m is the quadratic with the slope g and the curvature H (the Hessian) of f at x.{shape}"
+        return f"The model m has the slope g of f at x, and the curvature B learnt from the steps so far.{shape}"
+
+    def say_trial(self, event: ev.Trial) -> str:
+        if event.t == 1 and self._method != "gradient-descent":
+            return f"Try the full step, t = 1: {self.value_at(self.trials[-1])}"
+        return super().say_trial(event)
+
+    def say_test(self, event: ev.Test) -> str:
+        if event.name == "flatter slope" and self.model:
+            return (
+                f"The slope along d was {num(self.model.number('slope'))} at x and is "
+                f"{num(event.number('slope'))} here. Its size is {'within' if event.passed else 'more than'} "
+                f"c₂ = {num(self.option('slope_ratio'))} times the first."
+            )
+        start = "R" if self._method == "barzilai-borwein" else "f(x)"
+        return (
+            f"The trial is {'under' if event.passed else 'over'} the bar. That dashed line starts at {start} and falls "
+            f"at c₁ = {num(self.option('sufficient_decrease'))} times the slope at x."
+        )
+
+    def say_verdict(self, event: ev.Verdict) -> str:
+        text, following = super().say_verdict(event), self.ahead(ev.Trial, 2)
+        if event.accepted or following is None or following.t is None or not self.trials:
+            return text
+        tried, t = self.trials[-1], num(following.t)
+        if event.reason == Reason.TOO_LITTLE_DECREASE and tried.event.f < tried.origin_f:
+            text = "f fell, but by too little for a step this long."
+        if self._method == "bfgs":
+            if self._bracket.high == math.inf:
+                return f"{text} Next, t is four times as large."
+            return f"{text} The search goes on between t = {self._bracket.ends}."
+        if event.reason == Reason.NOT_FINITE:
+            return f"{text} Next, t is a tenth as large."
+        share = following.t / (tried.event.t or 1.0)
+        if math.isclose(share, 0.1):
+            return f"{text} A fitted parabola asks for a far shorter step, but t may only fall to a tenth: t = {t}."
+        if math.isclose(share, 0.5):
+            return f"{text} A fitted parabola asks for a smaller cut, but t must at least halve: t = {t}."
+        return f"{text} A parabola fitted to what is known has its bottom at t = {t}, so that comes next."
+
+    def say_parameter_change(self, event: ev.ParameterChange) -> str:
+        why = {
+            "": "The step s changed the gradient by y. sᵀs/sᵀy is one over the curvature along that step",
+            "size": "The size of the change is used instead, σ = ‖s‖/‖y‖",
+            "double": "The gradient did not change at all, so σ doubles",
+            "clip": "The new step size is outside its allowed range, and is held at the end of it",
+        }[event.cause]
+        return f"{why}: σ {change(event.old, event.new)}."
+
+    def say_safeguard(self, event: ev.Safeguard) -> str:
+        return _SAFEGUARDS[event.name].format(**{name: num(event.number(name)) for name in event.facts})

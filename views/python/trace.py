@@ -1,0 +1,67 @@
+"""The trace that users hold: a recording that can show and save itself."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...solvers import storage
+from ...solvers.engine.recording import Recording
+from .playable import Playable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..scene import Scene
+
+
+class Trace(Recording, Playable):
+    """A finished run: its outcome (`success`, `status`, `message`, `x`, `f`, the counts) and its `events`."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run as JSON that `load` opens again, with no need of the function or the solver."""
+        storage.write_whole(path, dumps(self))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A table of numbers with one row for each iterate."""
+        from ..export.iteration_table import frame_of
+
+        return frame_of(self)
+
+    def _scene(self) -> "Scene":
+        from ..families import scene_of
+
+        return scene_of(self)
+
+    def _static_html(self) -> str:
+        from .notebook import summary
+
+        return summary(self)
+
+    def _repr_mimebundle_(self, **settings: object) -> Any:
+        return super()._repr_mimebundle_() if self.events else {"text/html": self._static_html()}
+
+
+def dumps(run: Recording) -> str:
+    """The run as JSON, with all the values of the function that its pictures need."""
+    from ..families import scene_of
+
+    if run.events and run.problem is not None:
+        scene_of(run)  # fills run.samples
+    return storage.encode(run)
+
+
+def loads(data: bytes, limit: int | None = storage.UPLOAD_LIMIT) -> Trace:
+    """The trace in a file of at most `limit` bytes. It has no `problem`: nothing that the file names is run."""
+    from ..families import scene_of
+
+    with np.errstate(all="ignore"):  # an Iteration works out its norm again if that is NaN, and may overflow
+        trace = storage.decode(data, Trace, limit)
+    if trace.events:
+        # Facts and samples mean something only to a family's pictures, so drawing them is the one full check.
+        try:
+            with np.errstate(all="ignore"):
+                scene_of(trace).pack()
+        except Exception as error:
+            raise storage.damaged("its events and samples do not fit together, so it cannot be drawn") from error
+    return trace

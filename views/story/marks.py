@@ -1,0 +1,349 @@
+"""The marks that each kind of event makes, whichever solver it came from.
+
+Besides "step" and "end", these scopes close by themselves: "iteration" at the next iterate, "trial" at the next
+trial or iterate, "model" and "region" at the next of their kind or the next iterate, and "slice" at the next slice.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...problems.vectors import norm
+from ...solvers import events as ev
+from ...solvers.engine.recording import Recording
+from ..numbers import num, spans_decades
+from ..pictures.components import heat_maps
+from ..pictures.filter import FilterPicture
+from ..pictures.map import CurveMap, Map
+from ..pictures.plane import PlaneChoice, plane_of
+from ..pictures.sampling import Sampler
+from ..pictures.slices import Slices
+from ..scene import Panel, Scene, Style, styles
+from . import looks
+from .state import State, Tried, distance, drawable, quadratic
+
+_SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in looks.VERDICTS.items()}
+_QUIET = {tone: style._replace(label="") for tone, style in looks.VERDICTS.items()}
+_EDGE = Style("blue", width=1.4, dash="dash")
+_TANGENT = Style("muted", "slope at 0", width=1.1, dash="dot")
+_SLOPE = Style("blue", "slope at t", width=2.4, z=3)
+_NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
+_NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
+_PAGE = 40
+
+
+class Marks(State):
+    """Marks made at a Test must not give its outcome away: predict mode shows them while it asks."""
+
+    value_name = "f"
+    """What the value at a point is called."""
+    path_style = styles.PATH
+
+    def __init__(self, run: Recording, scene: Scene, choice: PlaneChoice) -> None:
+        super().__init__(run)
+        self.scene, self.sampler = scene, Sampler(run)
+        self.map = (CurveMap if run.n == 1 else Map)(scene, run, plane_of(run, choice), self.sampler)
+        self.slices = Slices(scene, self.sampler, sum(type(event) is ev.Trial for event in run.events), run.n != 2)
+        self._charts: list[Panel] = []
+        self._expiring: list[str] = []
+        log = spans_decades(event.f for event in run.events if type(event) is ev.Iteration)
+        referenced = any(type(event) is ev.Reference for event in run.events)
+        self.values = self.chart("values", self.value_name + " and the reference" * referenced, log, _PAGE * referenced)
+        self.radii = self.chart("radii", "Radius Δ", log=True, page=_PAGE)
+        self.filter = FilterPicture(scene, run, choice.axes)
+        self.ratios = self.chart("ratios", "Ratio r: actual over predicted fall", page=_PAGE)
+        self.norms = self.chart("norms", "Norm of F" if run.kind == "system" else "Norm of the gradient", log=True)
+        self._charts += heat_maps(scene, run)
+        self.gauge = scene.panel("gauge", "", "gauge", axes="x", legend=False)
+
+    def chart(self, id: str, title: str, log: bool = False, page: int = 0) -> Panel:
+        """A chart over the iterations, with a cursor. Its x is `self.k`."""
+        if id not in self.scene.panels:
+            self._charts.append(self.scene.panel(id, title, x_label="iteration", y_log=log, whole_x=True, page=page))
+        return self.scene.panels[id]
+
+    def choice_chart(self, id: str, title: str, names: Sequence[str]) -> Panel:
+        """A chart with one row for each name."""
+        chart = self.chart(id, title)
+        if not chart.layers:
+            chart.y_names = names
+            chart.line([(self.k, -0.4), (self.k, len(names) - 0.6)], looks.UNSEEN)
+        return chart
+
+    def draw_background(self) -> None:
+        self.map.terrain("f", self.sampler.f, styles.TERRAIN)
+
+    def finish(self) -> None:
+        """Called once, after the last event."""
+        self.map.finish()
+        clock, last = self.scene.clock, self.scene.clock.step
+        used = [chart for chart in self._charts if chart.layers]
+        for clock.step, k in enumerate(self.scene.groups):
+            if not clock.step or k != self.scene.groups[clock.step - 1]:
+                self.scene.end("cursor")
+                for chart in used:
+                    chart.upright(k, styles.CURSOR, "cursor")
+        clock.step = last
+
+    def draw_start(self, event: ev.Start) -> None:
+        self.draw_background()
+        for solution in self.run.about.solutions:
+            if len(solution) == self.n:
+                self.map.point(np.array(solution, dtype=float), styles.SOLUTION, "end")
+        self.map.point(event.x, styles.START, "end")
+        self.map.focus(event.x, (self.map.window[1] - self.map.window[0]) / 10)
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        self.map.series(event.x, self.path_style)
+        self.map.point(event.x, styles.CURRENT, "iteration")
+        self.values.series(self.k, event.f, styles.VALUE._replace(label=self.value_name))
+        self.values.point(self.k, event.f, looks.PINNED_HERE, "iteration")
+        if not math.isnan(event.g_norm):
+            if not self.norms.layers and self.option("tol") > 0:
+                self.norms.level(self.option("tol"), styles.THRESHOLD._replace(pin=True), "end", "tol")
+            self.norms.series(self.k, event.g_norm, styles.VALUE._replace(label=""))
+            self.norms.point(self.k, event.g_norm, looks.PINNED_HERE, "iteration")
+        if self.previous and not (self.trials and self.trials[-1].event.x is event.x):
+            self.map.focus(event.x, distance(event.x, self.previous.x))
+
+    def draw_reference(self, event: ev.Reference) -> None:
+        self.values.series(self.k, event.value, styles.REFERENCE._replace(label="R"))
+        if "relaxed" in event.facts:
+            self.values.series(self.k, event.number("relaxed"), styles.RELAXED._replace(label="T"))
+        if event.remembered > 1:
+            window = (self.k - event.remembered + 1, self.k, -math.inf, math.inf)
+            self.values.box(window, styles.MEMORY, "iteration")
+
+    def reach(self) -> float:
+        """How far from the origin the coming step matters: the radius, unless the step is much shorter."""
+        trial = self.ahead(ev.Trial)
+        region = self.ahead(ev.Region, 3) or self.region
+        length = distance(trial.x, self.origin) if trial else math.nan
+        if region is None:
+            return length
+        return min(region.radius, 3 * length) if length > 0 else region.radius
+
+    def draw_model(self, event: ev.Model) -> None:
+        if event.kind == "line":
+            self.scene.end("region")
+            self.region = None
+            self._draw_line(event)
+        self.draw_model_contours()
+        self.map.focus(event.centre, self.reach())
+
+    def draw_model_contours(self) -> None:
+        """Around the coming step only, so that they do not cover the map. Drawn again when the region changes."""
+        self.scene.end("contours")
+        if (model := self.model) and drawable(model):
+            shift = model.f if self.n == 1 else 0.0
+            reach = 1.25 * self.reach()
+            self.map.model(lambda steps: shift + quadratic(model, steps), model.centre, reach, styles.MODEL, "contours")
+
+    def draw_region(self, event: ev.Region) -> None:
+        if last := self.resized(event):
+            self.map.circle(last.centre, last.radius, styles.OLD_REGION, "region")
+            self.draw_model_contours()
+        self.map.circle(event.centre, event.radius, styles.REGION, "region")
+        self.map.focus(event.centre, self.reach())
+        self.radii.series(self.k, event.radius, looks.HISTORY)
+        self.radii.point(self.k, event.radius, looks.HERE._replace(colour="blue"), "region")
+
+    def draw_trial(self, event: ev.Trial) -> None:
+        tried = self.trials[-1]
+        if event.role != "step":
+            self.map.point(event.x, styles.SAMPLE, "iteration")
+            self.map.point(event.x, styles.TRIAL._replace(label="evaluating"))
+            self.map.focus(tried.origin, max(tried.length, self.region.radius if self.region else 0))
+            return
+        self.map.arrow(tried.origin, event.x, styles.STEP, "trial")
+        self.map.point(event.x, styles.TRIAL, f"open {tried.number}")
+        self.map.focus(
+            tried.origin, min(max(self.region.radius, tried.length), 3 * tried.length) if self.region else tried.length
+        )
+        self.values.point(self.k + 1, event.f, looks.TRIAL, f"open {tried.number}")
+        self.draw_slice(tried)
+
+    def draw_slice(self, tried: Tried) -> None:
+        """The trial in the slice: on the line being searched, or else on a slice of its own."""
+        event, model = tried.event, self.model
+        if model and model.kind == "line" and event.t is not None:
+            if not self.slices.span[1] / 9 <= event.t <= self.slices.span[1]:
+                self._slice_line(model, event.t, event.f)
+        else:
+            self._slice_step(tried)
+        self.mark_in_slice(tried)
+
+    def mark_in_slice(self, tried: Tried) -> None:
+        """The trial, until its verdict."""
+        self.slices.panel.point(self.place(tried), tried.event.f, looks.TRIAL, f"open {tried.number}")
+
+    def place(self, tried: Tried) -> float:
+        """Where a trial stands in the slice."""
+        on_line = self.model is not None and self.model.kind == "line" and tried.event.t is not None
+        return tried.event.t or 0.0 if on_line else tried.length
+
+    def _slice_step(self, tried: Tried) -> None:
+        length, event, slices = tried.length, tried.event, self.slices
+        if not length > 0:
+            self.scene.end("slice")
+            return
+        direction = (event.x - tried.origin) / length
+        radius = self.region.radius if self.region else math.inf
+        end = 1.2 * (max(radius, length) if radius <= 3 * length else length)
+        t, holds, wishes = np.linspace(-0.1 * end, end, 17), [tried.origin_f], [event.f]
+        predicted = None
+        if self.model and drawable(self.model):
+            ahead, behind = quadratic(self.model, np.array([direction, -direction]))
+            predicted = self.model.f + t * (ahead - behind) / 2 + t**2 * (ahead + behind) / 2
+            holds.append(float(predicted[t <= length].min()))
+        if self.reference:
+            wishes.append(self.reference.value)
+            if event.f <= self.reference.value:  # a rise that the reference allows must be seen to stay under it
+                holds.append(event.f)
+        curve = styles.CURVE._replace(label=self.value_name)
+        slices.begin(tried.origin, direction, (t[0], end), holds, wishes, "against the distance moved", style=curve)
+        if predicted is not None:
+            slices.curve(t, predicted, styles.MODEL_CURVE)
+        if radius <= end:
+            slices.panel.upright(radius, _EDGE, "slice", "Δ")
+        if self.reference:
+            slices.panel.level(self.reference.value, styles.REFERENCE._replace(label=""), "slice", "R")
+        slices.panel.point(0, tried.origin_f, looks.HERE, "slice")
+
+    def _draw_line(self, model: ev.Model) -> None:
+        trial, d = self.ahead(ev.Trial), model.array("direction")
+        t = trial.t if trial and trial.t else 1.0
+        if d.size and model.centre.size and math.isfinite(norm(d)):
+            self.map.line([model.centre, model.centre + 1.25 * t * d], styles.DIRECTION, "model")
+        self._slice_line(model, t, trial.f if trial else math.nan)
+
+    def _slice_line(self, model: ev.Model, t: float, f: float) -> None:
+        slices, slope, level = self.slices, model.number("slope"), model.number("level", model.f)
+        span, curve = (-0.06 * t, 1.25 * t), styles.CURVE._replace(label=self.value_name)
+        slices.begin(
+            model.centre,
+            model.array("direction"),
+            span,
+            [model.f],
+            [f, level],
+            "against the step length t",
+            style=curve,
+        )
+        slices.straight(0, model.f, slope, _TANGENT)
+        if "c1" in model.facts:
+            slices.straight(0, level, model.number("c1") * slope, looks.BAR)
+            if slices.panel.views and level > slices.panel.views[-1][1][3]:
+                slices.panel.level(level, looks.BAR._replace(pin=True, label=""), "slice", num(level))
+        slices.panel.point(0, model.f, looks.HERE, "slice")
+
+    def draw_test(self, event: ev.Test) -> None:
+        tried = self.tried(event)
+        if event.name == "filter":
+            self.filter.test(event)
+        elif event.name == "ratio":
+            self.draw_ratio(event)
+        elif event.name == "flatter slope" and tried and "slope" in event.facts:
+            t, f = self.place(tried), tried.event.f
+            self.slices.straight(t, f, event.number("slope"), _SLOPE, "trial", 0.12)
+            for slope in (event.right, -event.right) if event.relation == "<=" else (event.right,):
+                self.slices.straight(t, f, slope, _NEEDED_SLOPE, "trial", 0.16)
+
+    def draw_ratio(self, event: ev.Test) -> None:
+        """The ratio on a gauge with its thresholds, and in its chart."""
+        if not self.gauge.layers:
+            self._draw_thresholds(event.right)
+        r = min(max(event.left, -1e9), 1e9)
+        self.gauge.point(r, 0.2, _NEEDLE, "trial")
+        self.ratios.line([(self.k, min(max(r, -0.5), 2.0))], looks.UNSEEN)
+
+    def ratio_zones(self, accept: float) -> list[tuple[float, float, Style, str]]:
+        """The ranges of the ratio, each with its look and its name."""
+        poor, good = self.option("poor_ratio"), self.option("good_ratio")
+        zones: list[tuple[float, float, Style, str]] = [(-math.inf, accept, Style("bad", width=0, fill=0.25), "reject")]
+        if accept <= poor <= good:
+            zones.append((accept, poor, Style("orange", width=0, fill=0.25), "shrink"))
+        if good >= accept:
+            zones.append(
+                (max(accept, poor) if poor <= good else accept, good, Style("muted", width=0, fill=0.16), "keep")
+            )
+        zones.append(
+            (zones[-1][1], math.inf, Style("good", width=0, fill=0.22), "grow" if good >= accept else "accept")
+        )
+        return zones
+
+    def _draw_thresholds(self, accept: float) -> None:
+        now, self.scene.clock.step = self.scene.clock.step, 0
+        for low, high, style, name in self.ratio_zones(accept):
+            self.gauge.box((low, high, 0, 0.4), style, "end")
+            self.gauge.box((low, high, 0.4, 1), style, "end", name)
+            self.ratios.box((-math.inf, math.inf, low, high), style._replace(fill=style.fill / 2, z=-3), "end", name)
+        self.gauge.x_label = "r"
+        self.gauge.view(-0.25, 1.25, 0, 1)
+        self.ratios.line([(self.k, -0.5), (self.k, 1.5)], looks.UNSEEN)
+        self.scene.clock.step = now
+
+    def draw_verdict(self, event: ev.Verdict) -> None:
+        tried, tone = self.tried(event), self.tone(event)
+        if tried is None:
+            return
+        trial, scope = tried.event, f"judged {tried.number}"
+        self.scene.end(f"open {tried.number}", scope)
+        self.expire(scope)
+        kept_inside = event.reason == ev.Reason.NOT_KEPT
+        self.map.point(trial.x, looks.VERDICTS["inner" if kept_inside else tone], scope)
+        if event.rejected and not kept_inside:
+            self.map.point(trial.x, styles.PAST_REJECTED, "end")
+        elif tone == "inner":
+            self.map.line([tried.origin, trial.x], styles.INNER_PATH, "iteration")
+        self.values.point(self.k + 1, trial.f, _QUIET[tone], scope)
+        if event.rejected:
+            self.values.point(self.k + 1, trial.f, _SMALL[tone], "end")
+        if self.on_slice(tried):
+            self.slices.panel.point(self.place(tried), trial.f, _QUIET[tone], "slice")
+        for test in tried.tests[-3:]:
+            if test.name == "filter":
+                self.filter.verdict(test)
+        if tried.tests and (ratio := next((t for t in tried.tests if t.name == "ratio"), None)):
+            style = _SMALL["accepted" if ratio.passed else "rejected"]
+            self.ratios.point(self.k, min(max(ratio.left, -1e9), 1e9), style, "end")
+
+    def on_slice(self, tried: Tried) -> bool:
+        """Whether the slice on show goes through this trial."""
+        return tried.event.role == "step" and (tried is self.trials[-1] or tried.event.t is not None)
+
+    def expire(self, scope: str) -> None:
+        """Have a scope close with the iteration, if it has not closed by then."""
+        self._expiring.append(scope)
+
+    def close_scopes(self, event: ev.Event) -> None:
+        """Close the scopes that this event ends."""
+        if type(event) is ev.Iteration:
+            self.scene.end("iteration", "trial", "model", "contours", "region", "candidate", *self._expiring)
+            self._expiring = []
+        elif type(event) is ev.Trial:
+            self.scene.end("trial", "candidate")
+            self.expire(f"open {len(self.trials) - 1}")
+        elif type(event) is ev.Model:
+            self.scene.end("model")
+        elif type(event) is ev.Region:
+            self.scene.end("region")
+
+    def draw_filter_change(self, event: ev.FilterChange) -> None:
+        self.filter.change(event)
+        self.map.point(event.x, styles.FILTER_ENTRY, f"entry {event.entry}")
+
+    def draw_parameter_change(self, event: ev.ParameterChange) -> None:
+        if event.name == "radius" and self.region:
+            self.scene.end("region")
+            self.map.circle(self.region.centre, event.old, styles.OLD_REGION, "region")
+            self.map.circle(self.region.centre, event.new, styles.REGION, "region")
+
+    def draw_safeguard(self, event: ev.Safeguard) -> None:
+        """A safeguard has a sentence and a tick on the timeline, but no mark."""
+
+    def draw_stop(self, event: ev.Stop) -> None:
+        if event.x is not None:
+            self.map.point(
+                event.x, Style("good" if self.run.success else "bad", "end", size=9, width=2.2, hollow=True, z=6)
+            )
