@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from stepscope.problems.errors import InputError
+from stepscope.problems.kinds import KINDS
 from stepscope.solvers import registry
 from stepscope.views import links
 from stepscope.views.server.explore_jobs import Shown, example_of, explore, first_query
@@ -77,7 +78,7 @@ def _resolve(state: Settings) -> Shown:
 def _examples(state: Settings, shown: Shown) -> None:
     """Those of the solver's family in a row, and all of them in a menu."""
     family = registry.solver(shown.reading.experiment.solver).family
-    solvers = sorted(registry.solvers(), key=lambda each: each.id != links.DEFAULT_SOLVERS["objective"])
+    solvers = sorted(registry.solvers(), key=lambda each: each.id != KINDS["objective"].default_solver)
     # The default solver's come first, then one of each other solver, then the rest.
     ranked = [
         (rank * (each is not solvers[0]), each.id, example)

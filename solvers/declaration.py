@@ -6,6 +6,7 @@ from typing import Any
 
 from ..problems.about import Kind
 from ..problems.errors import unknown
+from ..problems.kinds import KINDS
 from ..problems.vectors import MAX_N, Vector
 from .counted import Counted
 from .events import Events
@@ -69,7 +70,7 @@ class Solver:
     """Someone else's code, seen only through its evaluations: it has no tests or verdicts to show."""
 
     def takes(self, kind: Kind) -> bool:
-        return kind == self.kind or (kind, self.kind) == ("objective", "system")
+        return kind in KINDS[self.kind].takes
 
     def preset_values(self, preset: str | None) -> Mapping[str, Value]:
         if preset is None or preset == "default":

@@ -19,7 +19,6 @@ from .pictures.plane import PlaneChoice
 Query = dict[str, str]
 MAX_APP_N = 10_000
 DEFAULT_PROBLEM = "rosenbrock"
-DEFAULT_SOLVERS = {"objective": "trfbb", "system": "df-dfsane", "constrained": "exact-penalty"}
 PROBLEM_KEYS = ("problem", "formula", "n", "x0", "plane", "through")
 """With the sliders, what belongs to the problem and goes when it changes."""
 SLIDER = "problem."
@@ -163,7 +162,7 @@ def _build(experiment: Experiment) -> Problem:
 
 
 def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -> Solver:
-    solver = registry.solver(DEFAULT_SOLVERS[problem.kind])
+    solver = registry.solver(problem.traits.default_solver)
     if "solver" in query:
         try:
             fit(asked := registry.solver(query["solver"]), problem)

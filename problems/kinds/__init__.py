@@ -1,5 +1,8 @@
 """The kinds of problem: a class for each, and the one table of what sets them apart."""
 
+from typing import assert_never
+
+from ..about import Kind
 from .base import Batch, Functions
 from .constrained import ConstrainedLeastSquares
 from .objective import Objective
@@ -7,6 +10,17 @@ from .system import System, gradient_system
 from .table import KINDS, Traits
 
 Problem = Objective | System | ConstrainedLeastSquares
+
+
+def posed_as(kind: Kind, problem: Problem) -> Problem:
+    """The problem in the form in which a solver of that kind takes it."""
+    match kind:
+        case "system":
+            return gradient_system(problem) if isinstance(problem, Objective) else problem
+        case "objective" | "constrained":
+            return problem
+    assert_never(kind)
+
 
 __all__ = [
     "KINDS",
@@ -18,4 +32,5 @@ __all__ = [
     "System",
     "Traits",
     "gradient_system",
+    "posed_as",
 ]

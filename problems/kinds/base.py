@@ -60,6 +60,10 @@ class BaseProblem:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.title!r}, n = {self.n}>"
 
+    def vanishing(self, x: ArrayLike) -> Vector:
+        """The vector that is zero at a solution. Under constraints there is none."""
+        raise NotImplementedError
+
     def _point(self, x: ArrayLike) -> Vector:
         point = np.asarray(x, dtype=np.float64)
         if point.shape != self.x0.shape and (point := np.atleast_1d(point)).shape != self.x0.shape:

@@ -39,6 +39,9 @@ class Objective(BaseProblem):
     def grad(self, x: ArrayLike) -> Vector:
         return self._first(x)
 
+    def vanishing(self, x: ArrayLike) -> Vector:
+        return self.grad(x)
+
     def hess(self, x: ArrayLike) -> Matrix:
         second, point = self.functions.second, self._point(x)
         if second is None and self.n > MAX_DENSE_N:

@@ -28,6 +28,9 @@ class System(BaseProblem):
         """The merit: half the squared norm of F."""
         return float(half_squares(self.F(x)))
 
+    def vanishing(self, x: ArrayLike) -> Vector:
+        return self.F(x)
+
     def sample_residuals(self, points: Matrix) -> Matrix:
         """F at each row of `points`."""
         return self._sample(points, (self.n,))

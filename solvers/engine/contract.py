@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problems.kinds import Problem
+from ...problems.kinds import KINDS, ConstrainedLeastSquares, Problem
 from ...problems.vectors import Vector, norm
 from ..declaration import Solver
 from ..events import EVENT_NAMES, RELATIONS, Event, Iteration, Reason, Stop, Test, Trial, Verdict
@@ -73,7 +73,7 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
 
         return function and call
 
-    if problem.kind == "constrained":
+    if isinstance(problem, ConstrainedLeastSquares):
         _ = problem.equalities  # a user's constraints reveal their number when first called, but not to a copy
     twin, functions = copy(problem), problem.functions
     twin.functions = replace(functions, value=spy("value", functions.value), first=spy("first", functions.first))
@@ -82,7 +82,7 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
 
 def _counts(run: Recording, calls: Counter[str]) -> Iterator[str]:
     counted, made = (run.f_evals, run.g_evals), (calls["value"], calls["first"])
-    if run.kind == "system":  # F may be an objective's gradient
+    if KINDS[run.kind].goal == "root":  # F may be an objective's gradient
         counted, made = (sum(counted), 0), (sum(made), 0)
     if counted != made:
         yield f"The counts of evaluations are {counted}, but the real calls were {made}."
@@ -163,8 +163,8 @@ def _repeats(first: Recording, second: Recording) -> Iterator[str]:
 def _success(run: Recording, solver: Solver, options: Options) -> Iterator[str]:
     """A success that rests on the gradient or the residual is checked afresh."""
     problem = run.problem
-    if not run.success or solver.derivative_free or problem is None or problem.kind == "constrained":
+    if not run.success or solver.derivative_free or problem is None or problem.traits.constrained:
         return
-    size = norm(problem.F(run.x) if problem.kind == "system" else problem.grad(run.x))
+    size = norm(problem.vanishing(run.x))
     if not size <= options.tol * (1 + 1e-9):
         yield f"The run reports success, but the true norm at its end is {size:.3g}, above tol = {options.tol:g}."

@@ -6,7 +6,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 from ...problems.errors import InputError, quoted
-from ...problems.kinds import ConstrainedLeastSquares, Objective, Problem, System, gradient_system
+from ...problems.kinds import KINDS, ConstrainedLeastSquares, Objective, Problem, System, posed_as
 from ...problems.vectors import Vector
 from ..counted import BudgetSpent, Counted
 from ..declaration import Solver
@@ -19,11 +19,6 @@ from .second_order import classify_constrained
 _FAR = 1e20
 """f this many times below its first size counts as having run off to minus infinity."""
 NO_REASON = "The solver ended without saying why."
-_KIND_WORDS = {
-    "objective": "a function to minimise",
-    "system": "a system of equations",
-    "constrained": "a constrained least-squares problem",
-}
 
 
 @dataclass(frozen=True)
@@ -45,10 +40,10 @@ def fit(solver: Solver, problem: Problem) -> Problem:
             "or ConstrainedLeastSquares."
         )
     if not solver.takes(problem.kind):
-        raise InputError(f"{solver.id} needs {_KIND_WORDS[solver.kind]}, but this is {_KIND_WORDS[problem.kind]}.")
+        raise InputError(f"{solver.id} needs {KINDS[solver.kind].noun}, but this is {problem.traits.noun}.")
     if problem.n > solver.max_n:
         raise InputError(f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}.")
-    return gradient_system(problem) if solver.kind == "system" and isinstance(problem, Objective) else problem
+    return posed_as(solver.kind, problem)
 
 
 class Run:
@@ -139,7 +134,7 @@ class Run:
         """The final status, and the sentences that follow the headline."""
         status, problem, notes = stop.status, self.problem, [stop.detail]
         measured = self._latest is not None and self._latest.g is not None
-        measure = f"The norm of {'F' if isinstance(problem, System) else 'the gradient'} is {g_norm:.2g}"
+        measure = f"The norm of {problem.traits.vector_words} is {g_norm:.2g}"
         if status is Status.CONVERGED:
             if measured:
                 notes.append(f"{measure}, within the tolerance {self.options.tol:g}.")
@@ -153,13 +148,13 @@ class Run:
                 allowed = getattr(self.options, "feasibility_tol", 1e-6)
                 status, words = classify_constrained(problem, x, self.options.tol, allowed)
                 notes.append(words)
-        elif problem.kind == "objective" and self.calls.best_f < self._floor:
+        elif problem.traits.goal == "minimum" and self.calls.best_f < self._floor:
             return Status.UNBOUNDED, [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."]
         elif status.out_of_budget or status is Status.STALLED:
             if measured:
                 notes.append(f"{measure}, still above the tolerance {self.options.tol:g}.")
             if isinstance(problem, System):
                 notes.append("No root was found: there may be none, or another start may reach one.")
-            elif problem.kind == "objective" and status.out_of_budget:
+            elif problem.traits.goal == "minimum" and status.out_of_budget:
                 notes.append(trend(list(self._recent)))
         return status, notes

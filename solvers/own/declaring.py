@@ -11,17 +11,17 @@ import numpy as np
 
 from ...problems.about import Kind
 from ...problems.errors import InputError, quoted, unknown
+from ...problems.kinds import KINDS
 from .. import registry
 from ..declaration import Example, Solver
 from ..events import Events
 from ..options import Option, Options, describe, inherited, option
-from .guarded import CALLS, Guarded
+from .guarded import Guarded
 
 _Function = TypeVar("_Function", bound=Callable[..., Events])
 _TAKEN = ("solver", "problem", "x0", "preset", "record", "check", "of")
 """Names that `solve` and `Options` use themselves."""
 _PRIMARY = 4
-FIRST_PROBLEM: dict[Kind, str] = {"objective": "himmelblau", "system": "two-roots", "constrained": "circle"}
 
 
 def solver(
@@ -45,7 +45,7 @@ def solver(
     if not lines or not all(isinstance(text, str) for pair in lines.items() for text in pair):
         raise InputError('pseudocode must be a dictionary of keys and lines, such as {"start": "choose a start x", …}.')
     if kind not in get_args(Kind):
-        raise unknown("kind of problem", kind, CALLS)
+        raise unknown("kind of problem", kind, KINDS)
 
     def register(function: _Function) -> _Function:
         parameters = _parameters(function)
@@ -59,7 +59,9 @@ def solver(
                 make_dataclass("OwnOptions", declared, bases=(Options,), frozen=True),
                 kind,
                 when=" ".join((inspect.getdoc(function) or "").partition("\n\n")[0].split()),
-                examples=(Example("A first run", "Step through it beside its pseudocode.", FIRST_PROBLEM[kind]),),
+                examples=(
+                    Example("A first run", "Step through it beside its pseudocode.", KINDS[kind].trial_problems[0][0]),
+                ),
                 derivative_free=bool(derivative_free),
             )
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...problems.about import Kind
 from ...problems.errors import FunctionError, quoted, unknown
+from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector
 from ..counted import Counted
 from ..engine.event_fields import FIELDS, Fields, Mismatch
@@ -19,7 +20,6 @@ from ..options import Options
 from .error_location import SolverError, described, error_place, frame_place
 from .loop_guard import Stuck, Watch
 
-CALLS: dict[Kind, tuple[str, ...]] = {"objective": ("f", "grad", "hess"), "system": ("F",), "constrained": ("c", "jac")}
 _REMEMBERED = 8
 
 
@@ -56,8 +56,8 @@ class _Problem(SimpleNamespace):
 
             return call
 
-        super().__init__(n=calls.n, **{name: guarded(name) for name in CALLS[kind]})
-        if kind == "constrained":
+        super().__init__(n=calls.n, **{name: guarded(name) for name in KINDS[kind].calls})
+        if KINDS[kind].constrained:
             G, b, self.equalities = calls.least_squares
             self.G, self.b = G.copy(), b.copy()
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...problems.about import About, Kind
 from ...problems.errors import quoted
+from ...problems.kinds import KINDS
 from ...problems.vectors import MAX_N, Matrix, Vector
 from ..engine.event_fields import FIELDS, Fields, Mismatch, placed
 from ..engine.experiment import Experiment
@@ -55,7 +56,7 @@ class _Reader(Fields):
         x0 = self.read("the start", "start", problem.get("x0"))
         self.n = x0.size
         if problem.get("kind") not in get_args(Kind):
-            raise Mismatch("objective, system or constrained", problem.get("kind"), "the problem's kind")
+            raise Mismatch("one of " + ", ".join(KINDS), problem.get("kind"), "the problem's kind")
         outcome = Outcome(**self._simple("outcome", OUTCOME))
         if not outcome.x.size or min(outcome.iterations, outcome.f_evals, outcome.g_evals) < 0:
             raise damaged("its outcome has no final point, or a negative count")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import problems
-from ...problems.kinds import ConstrainedLeastSquares, Objective, Problem, System
+from ...problems.kinds import ConstrainedLeastSquares, Objective, Problem
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import norm
 from ...solvers import registry
@@ -28,8 +28,6 @@ COLUMNS = (
 )
 Record = dict[str, Any]
 """A row on its way to a file, by column."""
-
-_TESTS = {"objective": "gradient", "system": "residual", "constrained": "optimality"}
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ class Measurement:
             time=float(f"{self._times[0]:.4g}"),
             wall_time=float(f"{self._times[1]:.4g}"),
             f=outcome.f,
-            test="own" if own else _TESTS[self._solver.kind],
+            test="own" if own else self._run.problem.traits.test,
             measure=float(f"{measure:.3g}"),
             status="unconfirmed" if doubted else str(outcome.status),
             message="The solver reported success, but its answer fails the sweep's test." if doubted else None,
@@ -115,7 +113,7 @@ class Measurement:
                 best = float(event.f)
                 points.append((work(calls.n, calls.f_evals, calls.g_evals, calls.h_evals), best))
         first = run.problem.f(run.x0)
-        if run.problem.kind == "constrained" or not points or not math.isfinite(first):
+        if run.problem.traits.constrained or not points or not math.isfinite(first):
             return None
         return History(((1, first), *(point for point in points if point[1] < first)))
 
@@ -126,5 +124,5 @@ class Measurement:
             c, slack = problem.c(x), getattr(options, "feasibility_tol", PenaltyOptions.feasibility_tol)
             measure = stationarity(problem.grad(x), c, problem.jac(x), problem.equalities, slack)
             return measure, measure <= options.tol and violation(c, problem.equalities) <= slack
-        measure = norm(problem.F(x) if isinstance(problem, System) else problem.grad(x))
+        measure = norm(problem.vanishing(x))
         return measure, measure <= options.tol * (1 + 1e-9)

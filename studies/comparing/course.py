@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...problems.about import About, Kind
 from ...problems.errors import InputError
-from ...problems.kinds import Objective, Problem, System
+from ...problems.kinds import KINDS, Objective, Problem, System
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.experiment import Experiment
 from ...solvers.engine.outcome import Outcome
@@ -84,7 +84,7 @@ class Course:
             return cls(
                 run.method.title,
                 run.method.family == "scipy",
-                run.kind == "objective" and iterates[0].g is None,
+                KINDS[run.kind].goal == "minimum" and iterates[0].g is None,
                 run.options,
                 run.experiment,
                 run.about,
@@ -114,7 +114,7 @@ class Course:
 
     @property
     def last_f(self) -> float:
-        return float(self.f[-1]) if self.kind == "system" else self.outcome.f
+        return float(self.f[-1]) if KINDS[self.kind].goal == "root" else self.outcome.f
 
     def outline(self) -> Self:
         """Without what only a race needs, for when there are many runs."""
@@ -165,11 +165,11 @@ def _solution(run: Recording) -> Vector | None:
 def _measures(run: Recording, event: Iteration) -> tuple[float, float]:
     """f and the norm of the gradient."""
     problem, f, g_norm = as_posed(run.problem), event.f, event.g_norm
-    if run.kind == "objective" and event.g is None:
+    if KINDS[run.kind].goal == "minimum" and event.g is None:
         g_norm = math.nan  # whatever its own test measures, it is not the gradient
         if isinstance(problem, Objective) and problem.functions.first and event.x.size and math.isfinite(f):
             g_norm = norm(problem.grad(event.x))
-    elif run.kind == "system" and isinstance(problem, Objective):
+    elif KINDS[run.kind].goal == "root" and isinstance(problem, Objective):
         f = float(problem.sample(event.x[None])[0]) if event.x.size else math.nan
     return f, g_norm
 

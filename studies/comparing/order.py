@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...problems.kinds import KINDS
 from ...problems.vectors import EPSILON, Vector, norm
 from .course import Course, Whole
 
@@ -34,7 +35,7 @@ def errors_of(course: Course) -> Vector:
     rounding = 50 * EPSILON * max(1.0, norm(course.outcome.x))
     if course.solution_known:
         errors, floor = course.distance, rounding
-    elif np.isfinite(course.g_norm).all() and course.kind != "constrained":
+    elif np.isfinite(course.g_norm).all() and not KINDS[course.kind].constrained:
         errors, floor = course.g_norm, rounding
     else:  # the last point is off by about as much as the last move was long
         errors = course.distance
@@ -47,7 +48,7 @@ def order_of(course: Course) -> Order:
     if course.outcome.success:
         return observed_order(errors_of(course))
     # A run that was cut short may have settled into a linear rate. It cannot have shown a faster ending.
-    settled = course.outcome.status.out_of_budget and (course.solution_known or course.kind == "objective")
+    settled = course.outcome.status.out_of_budget and (course.solution_known or KINDS[course.kind].goal == "minimum")
     found = observed_order(errors_of(course))
     return found if settled and found.kind == "linear" else Order("unfinished")
 

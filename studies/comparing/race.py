@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ...problems.errors import InputError, unknown
+from ...problems.kinds import KINDS
 from ...problems.vectors import Vector, norm
 from ...solvers.options import Value
 from ...solvers.status import Status
@@ -80,14 +81,14 @@ class Race:
 
 def measure_for(courses: Sequence[Course]) -> Measure:
     """The distance if every run has a known solution; else the norm that stops them, if all have one."""
-    if all(course.solution_known for course in courses) or courses[0].kind == "constrained":
+    if all(course.solution_known for course in courses) or KINDS[courses[0].kind].constrained:
         return "distance"
     return "norm" if all(np.isfinite(course.g_norm).any() for course in courses) else "value"
 
 
 def least_value(courses: Sequence[Course]) -> float:
     """The known minimum, or else the lowest value found. An infeasible point does not count."""
-    if courses[0].kind == "constrained":  # the value may have a constant that least squares leaves out
+    if KINDS[courses[0].kind].constrained:  # the value may have a constant that least squares leaves out
         ends = [c.outcome.f for c in courses if c.outcome.success] or [c.outcome.f for c in courses]
         return min(ends)
     values = np.concatenate([course.f for course in courses])
@@ -135,7 +136,7 @@ def _one_problem(a: Course, b: Course) -> bool:
     if (a.x0.size, a.about.id, a.about.text, a.about.sliders) != (b.x0.size, b.about.id, b.about.text, b.about.sliders):
         return False
     if a.kind != b.kind:
-        return "constrained" not in (a.kind, b.kind)
+        return not set(KINDS[a.kind].takes).isdisjoint(KINDS[b.kind].takes)
     # Python functions have no name to go by, but one function has one value at one start.
     one, other = float(a.f[0]), float(b.f[0])
     return not (np.array_equal(a.x0, b.x0) and abs(one - other) > 1e-9 * abs(one))

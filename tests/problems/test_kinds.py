@@ -1,12 +1,17 @@
 """Problems made from Python functions, and start points."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der, rosen_hess
 
+from stepscope import problems
 from stepscope.problems import ConstrainedLeastSquares, InputError, Objective, System, formula
-from stepscope.problems.kinds import gradient_system
+from stepscope.problems.about import Kind
+from stepscope.problems.kinds import KINDS, gradient_system
 from stepscope.problems.vectors import norm
+from stepscope.solvers import registry
 
 
 @pytest.mark.parametrize("typed", ["-1.2, 1", "(-1.2, 1)", "[-1.2 1]", "-1.2; 1", " −1.2,\u00a0+1e0 ", "-1.2\n1"])
@@ -94,3 +99,12 @@ def test_a_function_may_fill_the_same_buffer_again(given):
     system = System(lambda x: given(np.multiply(x, 2, out=buffer)), [1, 2])
     first = system.F([1, 2])
     assert (system.F([5, 6]).tolist(), first.tolist()) == ([10, 12], [2, 4])
+
+
+@pytest.mark.parametrize("kind", get_args(Kind))
+def test_each_kind_has_a_row_whose_solvers_take_its_problems(kind):
+    traits = KINDS[kind]
+    for name in (traits.default_solver, *traits.benchmark_solvers):
+        assert registry.solver(name).kind == kind
+    for name in (*dict(traits.trial_problems), *traits.benchmark_problems):
+        assert problems.entry(name).kind in traits.takes

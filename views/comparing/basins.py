@@ -55,7 +55,7 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     for number, end in enumerate(basins.ends[:MAIN_ENDS]):
         map.point(end.x, Style(SERIES_COLOURS[number], size=6, z=2), "end", str(number + 1))
     present = np.unique(groups).tolist()
-    scene.roster = [_row(basins, group, course.kind) for group in present]
+    scene.roster = [_row(basins, group) for group in present]
     for budget in np.unique(np.quantile(costs, np.linspace(0, 1, _BUDGETS), method="higher")).tolist():
         over = costs <= budget
         words = f"Within {counted(int(budget), scene.unit)}, the runs from {_share(over)} of the starts have ended."
@@ -81,7 +81,7 @@ def _share(chosen: Vector) -> str:
     return "over 99%" if 0.99 < share < 1 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
-def _row(basins: Basins, group: int, kind: str) -> Row:
+def _row(basins: Basins, group: int) -> Row:
     if group == _FAILED:
         return Row("■ Does not converge", "muted", {})
     if group == _ELSEWHERE:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...problems.kinds import KINDS
 from ...problems.vectors import Vector
 from ...studies.comparing.costs import Cost
 from ...studies.comparing.course import Course
@@ -24,9 +25,7 @@ def measure_name(courses: Sequence[Course], measure: Measure) -> str:
         return "Distance from the solution" if known else "Distance from where it ends"
     if measure == "value":
         return "Gap between f and its best value"
-    return {"system": "Norm of F", "constrained": "Optimality residual"}.get(
-        kinds.pop() if len(kinds) == 1 else "", "Norm of the gradient"
-    )
+    return KINDS[kinds.pop() if len(kinds) == 1 else "objective"].norm  # in a mixed race F is the gradient
 
 
 class Curves:

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from ...problems.kinds import ConstrainedLeastSquares, Problem, System
+from ...problems.kinds import KINDS, ConstrainedLeastSquares, Problem, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Method, Recording
 from ...solvers.events import Iteration
@@ -35,7 +35,7 @@ class Ground:
     def under(cls, runs: Sequence[Recording]) -> Self:
         if problem := next((run.problem for run in runs if run.problem), None):
             return cls(as_posed(problem))
-        kept = min(runs, key=lambda run: run.kind == "system")
+        kept = min(runs, key=lambda run: KINDS[run.kind].goal == "root")
         return cls(None, samples=kept.samples if kept.n <= 2 else {})  # with more variables they lie on another plane
 
     def map(self, scene: Scene, courses: Sequence[Course], terrain: Style = styles.TERRAIN) -> Map:

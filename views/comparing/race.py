@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from ...problems.errors import counted
-from ...problems.kinds import Problem, System
+from ...problems.kinds import KINDS, Problem
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import moments
 from ...studies.comparing.race import Race
@@ -84,9 +84,9 @@ class _RaceStory:
     def _value_charts(self, problem: Problem | None) -> None:
         courses, by = self.race.courses, self.race.by
         f = [course.f for course in courses]
-        name = "Merit f = ½‖F‖²" if isinstance(problem, System) else "Value of f"
+        name = (problem.traits if problem else KINDS[courses[0].kind]).value
         charts = [("f", name, f, spans_decades(np.concatenate(f)))]
-        if courses[0].kind == "constrained":
+        if KINDS[courses[0].kind].constrained:
             broken = [np.maximum(course.violation, 1e-16) for course in courses]
             charts.append(("violation", "How far the worst constraint is broken", broken, True))
         for id, title, values, log in charts:

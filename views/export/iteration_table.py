@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from ...problems.errors import InputError
+from ...problems.kinds import KINDS
 from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration, Reference, Region, Trial, Verdict
 from ...studies.tables.writer import csv_text
@@ -32,7 +33,7 @@ def iteration_table(run: Recording) -> tuple[list[str], list[list[float]]]:
             row = dict(zip(components, event.x[: len(components)].tolist(), strict=False))
             row |= {"iteration": k, "step": step, "f": float(event.f), "g_norm": float(event.g_norm), "distance": moved}
             row |= {"f_evals": f_evals, "g_evals": g_evals, "trials": 0, "rejected": 0}
-            row["violation"] = event.number("violation") if run.kind == "constrained" else math.nan
+            row["violation"] = event.number("violation") if KINDS[run.kind].constrained else math.nan
             rows.append(row)
             last = event
         elif isinstance(event, Region):
@@ -43,7 +44,7 @@ def iteration_table(run: Recording) -> tuple[list[str], list[list[float]]]:
             row["trials"] += 1
         elif isinstance(event, Verdict):
             row["rejected"] += event.rejected
-    headings = [*_COLUMNS, *["violation"] * (run.kind == "constrained"), *components]
+    headings = [*_COLUMNS, *["violation"] * KINDS[run.kind].constrained, *components]
     return headings, [[each.get(name, math.nan) for name in headings] for each in rows]
 
 

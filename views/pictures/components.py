@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...problems.kinds import KINDS
 from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration
 from ..scene import Panel, Scene
@@ -26,9 +27,7 @@ def heat_maps(scene: Scene, run: Recording) -> list[Panel]:
     if all(event.g is not None and event.g.size == run.n for event in events):
         sizes = np.abs([event.g[::stride] for event in events if event.g is not None]).T
         floor = max(float(np.nanmax(sizes, initial=0)) * 1e-14, 1e-300)
-        maps[f"Components of {'F' if run.kind == 'system' else 'the gradient'}, log₁₀ of size"] = np.log10(
-            np.maximum(sizes, floor)
-        )
+        maps[f"Components of {KINDS[run.kind].vector_words}, log₁₀ of size"] = np.log10(np.maximum(sizes, floor))
     panels = []
     for title, values in maps.items():
         panel = scene.panel(title, title, x_label="iteration", y_label="component", whole_x=True)

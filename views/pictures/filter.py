@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.recording import Recording
 from ...solvers.events import FilterChange, Test
@@ -24,7 +25,7 @@ class FilterPicture:
         self._scene, self._n = scene, run.n
         changes = [event for event in run.events if type(event) is FilterChange and event.vector.size]
         self._pair = [axis - 1 for axis in axes] if axes and run.n > 2 else _telling_pair(run)
-        symbol = "F" if run.kind == "system" else "g"
+        symbol = KINDS[run.kind].symbol
         x_label, y_label = (f"|{indexed(symbol, j + 1)}|" for j in self._pair)
         title = "Filter" if run.n <= 2 else "Filter, projected on two components"
         self.panel = scene.panel("filter", title, x_label=x_label, y_label=y_label, x_log=True, y_log=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...problems.kinds import ConstrainedLeastSquares, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
 
@@ -29,11 +30,11 @@ class Sampler:
         return self._run.problem.sample(points)
 
     def residuals(self, points: Matrix) -> Matrix:
-        assert self._run.problem is not None and self._run.problem.kind == "system"
+        assert isinstance(self._run.problem, System)
         return self._run.problem.sample_residuals(points)
 
     def constraints(self, points: Matrix) -> Matrix:
-        assert self._run.problem is not None and self._run.problem.kind == "constrained"
+        assert isinstance(self._run.problem, ConstrainedLeastSquares)
         return self._run.problem.sample_constraints(points)
 
     def remembered(self, key: str, compute: Callable[[], Samples]) -> Samples:
@@ -66,7 +67,7 @@ class Sampler:
             return math.inf
         # Our own functions only compute, so a busy machine must not make them look slow. A user's may wait.
         clock = time.thread_time if problem.functions.batch else time.perf_counter
-        function = (lambda rows: self.constraints(rows).sum(axis=1)) if problem.kind == "constrained" else self.f
+        function = (lambda rows: self.constraints(rows).sum(axis=1)) if problem.traits.constrained else self.f
         for count in (1, 2, 16, 128, 1024):
             began = clock()
             self.at(function, x0, x0[None], np.zeros((count, 1)))

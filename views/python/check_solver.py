@@ -4,8 +4,8 @@ import textwrap
 from dataclasses import dataclass
 
 from ... import problems
-from ...problems.about import Kind
 from ...problems.errors import InputError
+from ...problems.kinds import KINDS
 from ...solvers import registry
 from ...solvers.declaration import Solver
 from ...solvers.engine.contract import Audit, audit
@@ -16,12 +16,6 @@ from ...solvers.own.error_location import described
 from ...solvers.own.loop_guard import STUCK
 from ..families import scene_of
 
-_PROBLEMS: dict[Kind, tuple[tuple[str, int], ...]] = {
-    "objective": (("bowl", 2), ("himmelblau", 2), ("rosenbrock", 2), ("log-barrier", 2), ("perturbed-quadratic", 5)),
-    "system": (("two-roots", 2), ("rotation", 2), ("no-root", 2), ("log-domain", 2), ("perturbed-quadratic", 5)),
-    "constrained": (("circle", 2), ("dropping", 2), ("infeasible", 2), ("hs65", 3)),
-}
-"""Each list has a problem that is undefined in places or has no solution, and one with more than two variables."""
 _BUDGET = {"max_iterations": 500, "max_evaluations": 2000}
 
 
@@ -54,7 +48,7 @@ def check(name: str) -> Report:
     solver = registry.solver(name)
     faults: dict[str, str] = {}
     runs, solved, unreached = [], False, dict(solver.pseudocode)
-    for id, n in _PROBLEMS[solver.kind]:
+    for id, n in KINDS[solver.kind].trial_problems:
         problem, where = problems.problem(id, n=n), id if n == 2 else f"{id} (n = {n})"
         try:
             found = audit(solver, problem, solver.configure(None, _BUDGET, n))

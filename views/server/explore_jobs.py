@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ... import problems
 from ...problems.about import About, Kind
+from ...problems.kinds import KINDS
 from ...solvers import registry
 from ...solvers.declaration import Example
 from ...solvers.engine.experiment import Experiment
@@ -97,7 +98,7 @@ def explore(query: Mapping[str, str]) -> Shown:
 
 def first_query() -> links.Query:
     """What the app opens on."""
-    solver = registry.solver(links.DEFAULT_SOLVERS["objective"])
+    solver = registry.solver(KINDS["objective"].default_solver)
     return links.query_of(Experiment.of_example(solver.id, solver.examples[0]))
 
 

@@ -53,7 +53,7 @@ class Marks(State):
         self.radii = self.chart("radii", "Radius Δ", log=True, page=_PAGE)
         self.filter = FilterPicture(scene, run, choice.axes)
         self.ratios = self.chart("ratios", "Ratio r: actual over predicted fall", page=_PAGE)
-        self.norms = self.chart("norms", "Norm of F" if run.kind == "system" else "Norm of the gradient", log=True)
+        self.norms = self.chart("norms", f"Norm of {self.traits.vector_words}", log=True)
         self._charts += heat_maps(scene, run)
         self.gauge = scene.panel("gauge", "", "gauge", axes="x", legend=False)
 

@@ -20,10 +20,6 @@ _RELATION_WORDS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"
 class Sentences(Marks):
     """A `say_` method returns the sentence. The player itself heads a verdict with "Accepted" or "Rejected"."""
 
-    @property
-    def _vector_name(self) -> str:
-        return "residual" if self.run.kind == "system" else "gradient"
-
     def say_start(self, event: ev.Start) -> str:
         return f"The run starts at x = {coordinates(event.x)}. Step forward to see each decision."
 
@@ -37,7 +33,7 @@ class Sentences(Marks):
             text = f"{f} is still {new}." if old == new else f"At the new x, {f} has {verb} from {old} to {new}."
         if event.g is None or not math.isfinite(event.g_norm):
             return text
-        what = "The residual F" if self.run.kind == "system" else "The gradient g"
+        what = f"The {self.traits.vector} {self.traits.symbol}"
         ending = "within the tolerance" if event.g_norm <= self.option("tol") else "still above the tolerance"
         return f"{text} {what} has length {num(event.g_norm)}, {ending}."
 
@@ -125,7 +121,7 @@ class Sentences(Marks):
         return f"The model predicted a fall of {num(predicted)}, and {happened}. {ratio}"
 
     def _say_filter(self, event: ev.Test) -> str:
-        what = self._vector_name
+        what = self.traits.vector
         if "entry" not in event.facts:
             return f"The filter is a list of past {what}s. It is empty, so nothing blocks this one."
         entry, j = event.facts["entry"], int(event.number("component")) + 1
@@ -144,7 +140,7 @@ class Sentences(Marks):
         test = tried.tests[-1] if tried and tried.tests else None
         ratio = next((each for each in tried.tests if each.name == "ratio"), None) if tried else None
         r, needed = apart(ratio.left, ratio.right) if ratio else ("", "")
-        what = self._vector_name
+        what = self.traits.vector
         undefined = f if tried and not math.isfinite(tried.event.f) else "The slope"
         text = {
             Reason.GOOD_RATIO: f"The ratio r = {r} is at least {needed}, so the step stands." if ratio else "",
@@ -172,7 +168,7 @@ class Sentences(Marks):
         return text
 
     def say_filter_change(self, event: ev.FilterChange) -> str:
-        what = self._vector_name
+        what = self.traits.vector
         text = f"Its {what} joins the filter as entry #{event.entry}."
         if event.removed:
             leave = "which leaves" if len(event.removed) == 1 else "which leave"

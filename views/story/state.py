@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.recording import Recording
 from ...solvers.events import Event, Iteration, Model, Reason, Reference, Region, Test, Trial, Verdict
@@ -58,6 +59,7 @@ class State:
 
     def __init__(self, run: Recording) -> None:
         self.run, self.options, self.n = run, run.options, run.n
+        self.traits = KINDS[run.kind]
         self.step = -1
         self.k = 0
         """The iteration."""

@@ -59,9 +59,7 @@ class Story(Sentences):
         """The iterate's row in the table."""
         row = {"k": str(self.k), "x": coordinates(event.x, 6) if event.x.size else "", self.value_name: num(event.f, 6)}
         if not math.isnan(event.g_norm):
-            row["‖F‖" if self.run.kind == "system" else "‖g‖" if event.g is not None else "stopping measure"] = num(
-                event.g_norm
-            )
+            row["stopping measure" if event.g is None else f"‖{self.traits.symbol}‖"] = num(event.g_norm)
         return row | {"evaluations": str(self.run.counts[self.step][1])}
 
     def _annotate(self, event: ev.Event) -> None:
@@ -72,7 +70,7 @@ class Story(Sentences):
             self._rows.append(self.row(event))
             self._rejected = 0
             if event.g is not None and math.isfinite(event.g_norm):
-                formula = "stop if ‖F‖ ≤ tol" if self.run.kind == "system" else "stop if ‖g‖ ≤ tol"
+                formula = f"stop if ‖{self.traits.symbol}‖ ≤ tol"
                 scene.checks[step] = self.check(ev.Test("", "", event.g_norm, "<=", self.option("tol"), formula))
         elif type(event) is ev.Test:
             scene.checks[step] = self.check(event)

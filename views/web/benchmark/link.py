@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from .... import problems
+from ....problems.kinds import KINDS
 from ....solvers import registry
 from ....studies.batch.suites import suites
-from .state import FIRST_PICKS, MAX_BUDGET, SOURCES, TOLERANCES, Choices
+from .state import MAX_BUDGET, SOURCES, TOLERANCES, Choices
 
 _PICK = ("kind", "problems", "sizes", "solvers", "tol", "max_evaluations")
 
@@ -13,7 +14,8 @@ _PICK = ("kind", "problems", "sizes", "solvers", "tol", "max_evaluations")
 def query_of(state: Choices) -> dict[str, str]:
     names = ("source", *{"suite": ("suite",), "pick": _PICK}.get(state.source, ()), "cost")
     first = Choices()
-    first.problems, first.solvers = FIRST_PICKS[state.kind]
+    first.pick_first(state.kind)
+    first.kind = Choices.kind
     changed = {name: value for name in names if (value := getattr(state, name)) != getattr(first, name)}
     return {name: ",".join(value) if isinstance(value, list) else str(value) for name, value in changed.items()}
 
@@ -21,12 +23,12 @@ def query_of(state: Choices) -> dict[str, str]:
 def choices_of(query: Mapping[str, str]) -> Choices:
     """What the page does not offer is left out, and named in `fault`."""
     state, refused = Choices(), []
-    for name, offered in {"source": [*SOURCES], "suite": [*suites()], "kind": [*FIRST_PICKS]}.items():
+    for name, offered in {"source": [*SOURCES], "suite": [*suites()], "kind": [*map(str, KINDS)]}.items():
         if query.get(name) in offered:
             setattr(state, name, query[name])
         elif name in query:
             refused.append(name)
-    state.problems, state.solvers = map(list, FIRST_PICKS[state.kind])
+    state.pick_first(state.kind)
     for name, known in zip(("problems", "solvers"), on_offer(state.kind), strict=True):
         if name in query:
             wanted = dict.fromkeys(filter(None, query[name].split(",")))

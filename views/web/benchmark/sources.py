@@ -6,6 +6,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from ....problems.errors import InputError
+from ....problems.kinds import KINDS
 from ....studies.batch.background import BackgroundSweep
 from ....studies.batch.suites import Suite, picked, suites
 from ....studies.tables.reader import read_results
@@ -13,10 +14,10 @@ from ...links import MAX_APP_N, whole_number
 from ..shell import compute, notice
 from ..widgets import bound, titles
 from .link import on_offer
-from .state import FIRST_PICKS, MAX_BUDGET, SOURCES, TOLERANCES, Choices
+from .state import MAX_BUDGET, SOURCES, TOLERANCES, Choices
 
 MAX_RUNS = 2000
-_KINDS = {"objective": "Minimise a function", "system": "Solve equations", "constrained": "Meet constraints"}
+_KINDS = {str(kind): traits.task for kind, traits in KINDS.items()}
 
 
 def sidebar(state: Choices) -> None:
@@ -36,11 +37,9 @@ def _named(state: Choices) -> None:
 
 
 def _pick(state: Choices) -> None:
-    def choose_kind(kind: str) -> None:
-        state.set("kind", kind)
-        state.problems, state.solvers = map(list, FIRST_PICKS[kind])
-
-    bound(st.selectbox, "benchmark kind", state.kind, choose_kind, "Task", list(_KINDS), format_func=titles(_KINDS))
+    bound(
+        st.selectbox, "benchmark kind", state.kind, state.pick_first, "Task", list(_KINDS), format_func=titles(_KINDS)
+    )
     fitting, solvers = on_offer(state.kind)
     state.widget("problems", st.multiselect, "Problems", fitting)
     tip = "Numbers of variables. A problem that does not allow one runs at the nearest n that it does."

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ....problems.about import Kind
+from ....problems.kinds import KINDS
 from ....studies.batch.background import BackgroundSweep
 from ....studies.profiles import ACCURACY
 from ....studies.tables.results import Results
@@ -16,10 +18,10 @@ SOURCES = {"suite": "A named suite", "pick": "Your own pick", "upload": "An uplo
 class Choices:
     source: str = "suite"
     suite: str = "quick"
-    kind: str = "objective"
-    problems: list[str] = field(default_factory=lambda: ["ext-rosenbrock", "ext-beale", "ext-wood", "raydan-1"])
+    kind: Kind = "objective"
+    problems: list[str] = field(default_factory=lambda: list(KINDS["objective"].benchmark_problems))
     sizes: str = "4, 40"
-    solvers: list[str] = field(default_factory=lambda: ["gradient-descent", "bfgs", "trfbb"])
+    solvers: list[str] = field(default_factory=lambda: list(KINDS["objective"].benchmark_solvers))
     tol: float = 1e-6
     max_evaluations: int = 5000
     hidden: list[str] = field(default_factory=list)
@@ -38,6 +40,11 @@ class Choices:
         """A widget for one of the fields."""
         bound(widget, f"benchmark {name}", getattr(self, name), lambda new: self.set(name, new), *arguments, **settings)
 
+    def pick_first(self, kind: Kind) -> None:
+        """The task, with the problems and solvers that are first offered for it."""
+        self.set("kind", kind)
+        self.problems, self.solvers = list(KINDS[kind].benchmark_problems), list(KINDS[kind].benchmark_solvers)
+
     def set(self, name: str, value: object) -> None:
         setattr(self, name, value)
         self.fault = ""
@@ -45,10 +52,5 @@ class Choices:
             self.hidden = []
 
 
-FIRST_PICKS = {
-    "objective": (Choices().problems, Choices().solvers),
-    "system": (["two-roots", "rotation", "ext-beale", "ext-himmelblau"], ["df-dfsane", "dfsane", "scipy-dfsane"]),
-    "constrained": (["circle", "hs6", "hs14", "hs23", "hs42", "hs65"], ["exact-penalty", "scipy-slsqp"]),
-}
 TOLERANCES = [float(f"1e-{k}") for k in range(2, 11)]
 MAX_BUDGET = 100_000

@@ -4,6 +4,7 @@ import streamlit as st
 
 from .... import problems
 from ....problems.errors import InputError
+from ....problems.kinds import KINDS
 from ... import links
 from ...server.explore_jobs import Shown, own_start, typeset_gradient
 from ..shell import compute, notice
@@ -27,8 +28,7 @@ _FORMULA_HELP = (
 
 
 def label(entry: problems.Entry) -> str:
-    kind = {"system": " (equations)", "constrained": " (constrained)"}.get(entry.kind, "")
-    return entry.title + kind + " (unbounded below)" * ("unbounded below" in entry.properties)
+    return entry.title + KINDS[entry.kind].tag + " (unbounded below)" * ("unbounded below" in entry.properties)
 
 
 def problem_picker(settings: Settings, shown: Shown) -> None:

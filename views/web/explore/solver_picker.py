@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ....problems.kinds import KINDS
 from ....solvers import registry
 from ....solvers.declaration import FAMILIES
 from ....solvers.options import Option, describe
@@ -33,7 +34,7 @@ def solver_picker(settings: Settings, shown: Shown) -> None:
         filter_mode="contains",
     )
     if solver.when:
-        as_system = solver.kind == "system" and shown.kind == "objective"
+        as_system = (KINDS[solver.kind].goal, KINDS[shown.kind].goal) == ("root", "minimum")
         notice(solver.when + " Here it solves the equations ∇f = 0." * as_system, "quiet")
     changed = links.option_names(query)
     if solver.presets:
