@@ -99,7 +99,7 @@ def test_cancelling_ends_a_hung_run_and_writes_no_row_for_it(own, tmp_path):
 
 KILLED = """
 import os, pathlib, pickle, sys
-from stepscope.studies.sweep import Sweep
+from stepscope.studies.batch.run import Sweep
 for k, _ in enumerate(Sweep(pickle.load(sys.stdin.buffer), pathlib.Path(sys.argv[1])).run(1)):
     if k == 6:
         print("midway", flush=True)
