@@ -1,4 +1,4 @@
-"""Bidabadi's exact penalty method. `one_pass` is its main loop."""
+"""Bidabadi's exact penalty method. `method` holds its pseudocode and loop."""
 
 from .method import EXACT_PENALTY
 

@@ -3,12 +3,16 @@
 import numpy as np
 
 from ...problems.vectors import Matrix, Vector, norm
-from ..events import Model
+from ..events import Model, Test
 from ..parts.optimality import violation, violations
 from .merit import Iterate, violation_slopes
 
 _RANK = 1e-10
 """A singular value below this share of the largest counts as zero."""
+_OUTSIDE = 1e-8
+"""A multiplier is out of range only if it is further out than this, in the units of f."""
+_ROUNDING = 1e-15
+"""The relative error to expect in each term of ψ."""
 
 
 class ActiveSet:
@@ -55,11 +59,14 @@ class ActiveSet:
         return norm(self.residual) / self.scale
 
     @property
+    def worst_violation(self) -> float:
+        return violation(self.here.c, self._equalities)
+
+    @property
     def offset(self) -> float:
         """The worst violation, or distance from 0 of a constraint that has a multiplier."""
-        c = self.here.c
-        leaning = np.abs(c[self.active[self.bounded != 0]])
-        return float(max(violation(c, self._equalities), leaning.max(initial=0.0)))
+        leaning = np.abs(self.here.c[self.active[self.bounded != 0]])
+        return float(max(self.worst_violation, leaning.max(initial=0.0)))
 
     @property
     def noise(self) -> float:
@@ -67,7 +74,7 @@ class ActiveSet:
         here, counts = self.here, np.abs(self.signs)
         counts[self.active] = 1
         slopes = self.mu * np.abs(here.gradient) + counts @ np.abs(here.J)
-        return 1e-15 * (here.psi(self.mu) + float(slopes @ np.abs(here.x)))
+        return _ROUNDING * (here.psi(self.mu) + float(slopes @ np.abs(here.x)))
 
     def vertical(self, drift: Vector) -> Vector:
         """The shortest step that undoes, to first order, this change in the active constraints."""
@@ -78,6 +85,16 @@ class ActiveSet:
         full = np.zeros_like(self.here.c)
         full[self.active] = values
         return full
+
+    def range_test(self, line: str) -> Test:
+        """Whether a multiplier is out of its range. With dependent gradients, whether every set of them is."""
+        if self.dependent:
+            left = norm(self.Y.T @ self.residual) if self.excess.any() else 0.0
+            return Test(line, "no multipliers fit", left, ">", _OUTSIDE * self.scale, "pull left over > rounding", None)
+        j = np.argmax(self.excess)
+        facts = {"constraint": int(self.active[j]), "multiplier": float(self.multipliers[j])}
+        formula = "distance of λ from its range > rounding"
+        return Test(line, "out of range", float(self.excess[j]), ">", _OUTSIDE * self.mu, formula, None, facts=facts)
 
     def event(self, line: str) -> Model:
         shown = self.bounded if self.dependent else self.multipliers

@@ -10,11 +10,24 @@ from .active_set import ActiveSet
 from .merit import Iterate
 from .options import LEAST_WEIGHT, PenaltyOptions
 
+WIDE_BAND = 10
+"""The wide band is this many times the worst violation at the start."""
+NO_SLOPE = 1e-12
+"""Below this slope ρ a global step has nowhere to go."""
+LEVEL = 0.01
+"""ψ is level where its slope is this share of μ‖∇f‖, and the active constraints have this share of V left to give."""
+FAINT = 1e-4
+"""f has no say once its pull μ‖∇f‖ is this share of the violated constraints' pull."""
+STAYS = 0.9
+"""V stays if lowering μ left more than this share of it."""
+CREEPS = 0.99
+"""V still creeps down if the many steps at one μ left less than this share of it."""
+
 
 class Controls:
     def __init__(self, options: PenaltyOptions, worst_violation: float) -> None:
         self._options = options
-        self._widest = 10 * max(1.0, worst_violation) if options.wide_band else options.band
+        self._widest = WIDE_BAND * max(1.0, worst_violation) if options.wide_band else options.band
         self.mu, self.epsilon, self.tau = options.weight, self._widest, options.local_slope
         self.steps = 0
         """Steps accepted since μ last changed."""
@@ -36,10 +49,10 @@ class Controls:
             if distance <= self.epsilon:
                 yield from self._narrow("accept", distance, "dropped")
 
-    def after_failure(self, step: str, sets: ActiveSet, h: Vector) -> Steps[bool]:
+    def tighten(self, step: str, sets: ActiveSet, h: Vector) -> Steps[bool]:
         """Change ε or τ so that the next step differs from the one that failed. False if neither can help."""
         furthest = float(np.abs(sets.here.c[sets.active]).max(initial=0.0))
-        can_go_global = step != "global" and sets.slope > 1e-12
+        can_go_global = step != "global" and sets.slope > NO_SLOPE
         mostly_horizontal = step == "newton" and -float(sets.g @ h) > sets.gap
         if furthest > self._options.feasibility_tol and not (can_go_global and mostly_horizontal):
             yield from self._narrow("tighten", furthest, "failed")
@@ -49,28 +62,30 @@ class Controls:
             return False
         return True
 
-    def exhausted(self, sets: ActiveSet) -> Test | None:
-        """The test which shows that this μ will not lead to a feasible point, if one does."""
+    def exhausted(self, sets: ActiveSet) -> Steps[bool]:
+        """Whether this μ will not lead to a feasible point: ψ is level, or has had many steps, and V is still there."""
         if not sets.signs.any():
-            return None
+            return False
         here = sets.here
-        small = 0.01 * max(sets.scale, 1e-4 * norm(here.J.T @ sets.signs))
-        level = Test("weight", "penalty is level", norm(sets.residual), "<=", small, "slope of ψ ≤ 1% of μ‖∇f‖", None)
-        if level.passed and sets.gap <= 0.01 * here.violation:
-            return level
-        slow = self._patience_test(here)
-        return slow if slow.passed else None
+        small = LEVEL * max(sets.scale, FAINT * norm(here.J.T @ sets.signs))
+        test = Test("weight", "penalty is level", norm(sets.residual), "<=", small, "slope of ψ ≤ 1% of μ‖∇f‖", None)
+        if not (test.passed and sets.gap <= LEVEL * here.violation):
+            test = self._many_steps(here)
+        if test.passed:
+            yield test
+        return test.passed
 
-    def _patience_test(self, here: Iterate) -> Test:
+    def _many_steps(self, here: Iterate) -> Test:
         return Test("weight", "many steps", self.steps, ">=", 30 + 2 * here.x.size, "steps at this μ ≥ 30 + 2n", None)
 
     def lower_weight(self, sets: ActiveSet) -> Steps[bool]:
         """Make the constraints count for more. False if that has stopped helping: f hardly pulls, and V stays."""
         here, lower = sets.here, self.mu * self._options.weight_factor
-        faint = self.mu * norm(here.gradient) <= 1e-4 * norm(np.abs(sets.signs) @ np.abs(here.J))
-        stuck = lower < LEAST_WEIGHT or (faint and here.violation > 0.9 * self._last_violation)
-        if self._patience_test(here).passed and here.violation < 0.99 * self._last_violation:
-            stuck = False  # slow progress is no sign of infeasibility
+        faint = self.mu * norm(here.gradient) <= FAINT * norm(np.abs(sets.signs) @ np.abs(here.J))
+        stays = here.violation > STAYS * self._last_violation
+        # Slow progress is no sign of infeasibility.
+        creeping = self._many_steps(here).passed and here.violation < CREEPS * self._last_violation
+        stuck = (lower < LEAST_WEIGHT or (faint and stays)) and not creeping
         self._last_violation = math.inf if stuck else here.violation
         self.epsilon, self.tau, self.steps = self._widest, self._options.local_slope, 0
         if not stuck:

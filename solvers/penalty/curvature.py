@@ -11,6 +11,10 @@ from .merit import Iterate
 from .options import PenaltyOptions
 
 _DECAY = 1.01  # 1 + ν in the paper's test (18)
+_LEAST_CURVATURE = 0.2
+"""Powell's damping keeps at least this share of the curvature that B had along the step."""
+_CONDITION = 1e-12
+"""No eigenvalue of B stays below this share of the largest."""
 
 
 class Horizontal(NamedTuple):
@@ -78,7 +82,7 @@ class Repaired(NamedTuple):
 def repair(B: Matrix, floor: float) -> Repaired:
     """B with its eigenvalues made positive and at least `floor`, which bounds the length of the step."""
     values, vectors = np.linalg.eigh(B if np.isfinite(B).all() else np.zeros_like(B))
-    raised = np.maximum(np.abs(values), max(floor, 1e-12 * np.abs(values).max(), 1e-30))
+    raised = np.maximum(np.abs(values), max(floor, _CONDITION * np.abs(values).max(), 1e-30))
     return Repaired(raised, vectors, bool((raised != values).any()))
 
 
@@ -86,8 +90,8 @@ def damped_bfgs(B: Matrix, s: Vector, y: Vector) -> tuple[Matrix, bool]:
     """The BFGS update, and whether y had to be blended with Bs (Powell's damping) to keep it positive definite."""
     Bs = B @ s
     expected, seen = s @ Bs, s @ y
-    damped = bool(seen < 0.2 * expected)
+    damped = bool(seen < _LEAST_CURVATURE * expected)
     if damped:
-        theta = 0.8 * expected / (expected - seen)
+        theta = (1 - _LEAST_CURVATURE) * expected / (expected - seen)
         y = theta * y + (1 - theta) * Bs
     return B - np.outer(Bs, Bs / expected) + np.outer(y, y / (s @ y)), damped

@@ -1,19 +1,25 @@
-"""The exact ℓ1 penalty method for linear least squares under nonlinear constraints."""
+"""The exact ℓ1 penalty method: minimise ψ = μf + V, and lower μ whenever the minimiser turns out to be infeasible."""
 
 from dataclasses import replace
-
-import numpy as np
+from itertools import count
 
 from ...problems.sizes import MAX_DENSE_N
-from ...problems.vectors import Matrix, Vector, norm
+from ...problems.vectors import Vector
 from ..counted import Counted
 from ..declaration import Example, Solver
-from ..events import Events, Fact, Iteration, Safeguard, Stop
+from ..events import Events, Iteration, Safeguard, Steps, Test
 from ..moments import Moment
 from ..status import Status
-from .merit import Merit
-from .one_pass import Ending, one_pass
+from .active_set import ActiveSet
+from .controls import Controls
+from .curvature import Curvature
+from .ending import Ending, undefined_start
+from .merit import Iterate, Merit
 from .options import WIDE, PenaltyOptions
+from .steps import Stepper
+
+CLEARLY_CLOSER = 0.99
+"""Of two passes that found no feasible point, the second is kept only with at most this share of the first's V."""
 
 PSEUDOCODE = {
     "start": "choose x and μ; ψ = μf + V, V the violation",
@@ -37,59 +43,106 @@ def exact_penalty(problem: Counted, x: Vector, options: PenaltyOptions) -> Event
     merit = Merit(problem, x)
     start = merit.differentiate(merit.start)
     if start is None:
-        known = {**merit.start.facts(options.weight), "mu": options.weight, "equalities": merit.equalities}
-        yield Iteration("repeat", x, merit.start.f, facts=known)
-        detail = "A constraint or its slope is not a finite number there. Try another start."
-        yield Stop("repeat", Status.UNDEFINED_START, detail)
+        yield from undefined_start("repeat", merit, options.weight)
         return
-    ending = yield from one_pass(merit, start, options, 1)
-    wide = replace(options, weight=WIDE["weight"], wide_band=True)
-    if ending.status is not Status.CONVERGED and options.second_pass and options != wide:
-        yield Safeguard("again", "second-pass", facts={"status": ending.status.value})
-        second = yield from one_pass(merit, start, wide, 2)
-        feasible = merit.worst_violation(ending.sets.here) <= options.feasibility_tol
-        closer = second.sets.here.violation <= 0.99 * ending.sets.here.violation
-        if second.status is Status.CONVERGED or (closer and not feasible):
-            ending = second
+    ending = yield from _one_pass(merit, start, options, 1)
+    if ending.status is not Status.CONVERGED and options.second_pass:
+        ending = yield from _again(merit, start, options, ending)
+    yield ending.stop(options)
+
+
+def _one_pass(merit: Merit, here: Iterate, options: PenaltyOptions, number: int) -> Steps[Ending]:
+    controls, curvature = Controls(options, merit.worst_violation(here)), Curvature(merit.G, options)
+    before: Iterate | None = None
+    there: Iterate | None
+    for k in count():
+        sets = ActiveSet(here, merit.equalities, controls.mu, controls.epsilon)
+        facts = {**here.facts(sets.mu), **controls.facts, "equalities": merit.equalities, "pass": number}
+        yield (iteration := Iteration("repeat", here.x, here.f, g_norm=sets.imbalance, facts=facts))
+        yield sets.event("active")
+        if (yield from _optimal(sets, options)):
+            return Ending(Status.CONVERGED, "optimal", sets, iteration)
+        if k == options.pass_iterations:
+            return Ending(Status.ITERATION_LIMIT, "repeat", sets, iteration)
+
+        # The last step teaches curvature even if μ is about to fall.
+        model, before = curvature.horizontal(sets, before, sets.slope <= controls.tau, controls.steps), None
+        stepper = Stepper(merit, sets, options.sufficient_decrease)
+        if (yield from controls.exhausted(sets)):
+            if not (there := (yield from _lower_weight(controls, sets, stepper))):
+                break
+            here = there
+            continue
+
+        yield from model.events("horizontal", sets)
+        if (yield from _steep(sets, controls.tau)):
+            step, there = "global", (yield from stepper.global_step(model.h))
+        elif (yield from _out_of_range(sets)):
+            step, there = "dropping", (yield from stepper.dropping_step())
         else:
-            yield Safeguard("again", "first-pass-kept", facts={"violation": second.sets.here.violation})
-            yield replace(ending.iteration, line="again")
-            ending = ending._replace(line="again")
-    sets = ending.sets
-    facts: dict[str, Fact] = {"violation": sets.here.violation, "multipliers": sets.spread(sets.bounded) / sets.mu}
-    yield Stop(ending.line, ending.status, _explain(ending, merit.worst_violation(sets.here), options), facts=facts)
+            step, there = "newton", (yield from stepper.newton_step(model.h))
+
+        if there:
+            yield from controls.after_step(step, sets, there)
+            before, here = here, there
+        elif not (yield from controls.tighten(step, sets, model.h)):
+            if sets.worst_violation <= options.feasibility_tol:
+                return Ending(Status.STALLED, "tighten", sets, iteration)
+            if not (there := (yield from _lower_weight(controls, sets, stepper))):
+                break
+            here = there
+    return Ending(Status.INFEASIBLE, "weight", sets, iteration)
 
 
-def _explain(ending: Ending, worst: float, options: PenaltyOptions) -> str:
-    sets = ending.sets
-    if ending.status is Status.INFEASIBLE:
-        return (
-            f"The total violation stays at {sets.here.violation:.3g}, and no step that was tried lowers it further. "
-            "The constraints may contradict each other, or another start may meet them."
-        )
-    state = f"The worst violation is {worst:.2g}, and the unbalanced share of the gradient is {sets.imbalance:.2g}."
-    if ending.status is Status.STALLED:
-        usual = " A constraint may have a kink or be undefined just beyond x, or tol may be too small."
-        return f"No step lowers the penalty function any more. {state}{_scaling_advice(sets.here.J) or usual}"
-    if ending.status is Status.ITERATION_LIMIT:
-        return (
-            f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}{_scaling_advice(sets.here.J)}"
-        )
-    largest = float(np.abs(sets.bounded).max(initial=0)) / sets.mu
-    if largest > 1e3 * max(1.0, norm(sets.here.gradient)):
-        state += (
-            f" A multiplier is very large ({largest:.2g}): a constraint is badly scaled or the constraints meet in "
-            "a cusp, so x may be less accurate than that suggests."
-        )
-    return state
+def _optimal(sets: ActiveSet, options: PenaltyOptions) -> Steps[bool]:
+    """The Karush-Kuhn-Tucker conditions, to the two tolerances."""
+    feasible = Test("optimal", "feasible", sets.offset, "<=", options.feasibility_tol, "constraint error ≤ δ", None)
+    yield feasible
+    if not feasible.passed:
+        return False
+    balanced = Test("optimal", "balanced", sets.imbalance, "<=", options.tol, "unbalanced share of ∇f ≤ tol", None)
+    yield balanced
+    return balanced.passed
 
 
-def _scaling_advice(J: Matrix) -> str:
-    slopes = np.linalg.norm(J, axis=1)
-    slopes = slopes[slopes > 0]
-    if not slopes.size or slopes.max() < 1e3 * slopes.min():
-        return ""
-    return " Some constraints are over 1,000 times as steep as others: multiply them by numbers that even this out."
+def _lower_weight(controls: Controls, sets: ActiveSet, stepper: Stepper) -> Steps[Iterate | None]:
+    """The point to go on from: x itself with a lower μ, or if that has stopped helping, a less violating neighbour."""
+    if (yield from controls.lower_weight(sets)):
+        return sets.here
+    return (yield from stepper.probe())
+
+
+def _steep(sets: ActiveSet, tau: float) -> Steps[bool]:
+    steep = Test("global", "steep", sets.slope, ">", tau, "ρ > τ", None)
+    yield steep
+    return steep.passed
+
+
+def _out_of_range(sets: ActiveSet) -> Steps[bool]:
+    """Whether ψ falls on leaving an active constraint."""
+    if not sets.active.size:
+        return False
+    if sets.dependent:
+        yield Safeguard("drop", "dependent-gradients")
+    out_of_range = sets.range_test("drop")
+    yield out_of_range
+    return out_of_range.passed
+
+
+def _again(merit: Merit, start: Iterate, options: PenaltyOptions, first: Ending) -> Steps[Ending]:
+    """A second pass from the start with the wide setting. The better of the two endings stands."""
+    wide = replace(options, weight=WIDE["weight"], wide_band=True)
+    if wide == options:
+        return first
+    yield Safeguard("again", "second-pass", facts={"status": first.status.value})
+    second = yield from _one_pass(merit, start, wide, 2)
+    feasible = first.sets.worst_violation <= options.feasibility_tol
+    closer = second.sets.here.violation <= CLEARLY_CLOSER * first.sets.here.violation
+    if second.status is Status.CONVERGED or (closer and not feasible):
+        return second
+    yield Safeguard("again", "first-pass-kept", facts={"violation": second.sets.here.violation})
+    yield replace(first.iteration, line="again")
+    return first._replace(line="again")
 
 
 EXACT_PENALTY = Solver(

@@ -1,7 +1,8 @@
-"""The three kinds of step. Each returns the new iterate, or None if it found no point that lowers ψ enough."""
+"""The three kinds of step, and the probe. Each returns the new iterate, or None if it found none to accept."""
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from .merit import Iterate, Merit, Sample
 
 _SEARCH_TRIALS = 20
 _NEWTON_TRIALS = 11
+_LONGEST_RETRY, _SHORTEST_RETRY = 0.7, 0.001
+"""After a rejection, the next t of a search lies between these shares of the last."""
+_LOST = 1e-15
+"""A step shorter than this share of 1 + ‖x‖ is lost in rounding."""
+_PROBE_LENGTH = 0.01
+"""A probe goes this share of 1 + ‖x‖."""
+_PROBE_GAIN = 1e-6
+"""It counts if it lowers V by this share."""
 
 
 class Stepper:
@@ -59,6 +68,22 @@ class Stepper:
         yield Safeguard("reject", "step-failed", facts={"step": "newton"})
         return None
 
+    def probe(self) -> Steps[Iterate | None]:
+        """The violation is level here, but that may be a saddle of it: look a short way around it."""
+        yield Safeguard("weight", "probe")
+        here, mu, n = self._here, self._mu, self._here.x.size
+        lower = (1 - _PROBE_GAIN) * here.violation
+        diagonals = [np.ones(n), np.resize([1.0, -1.0], n)] if n > 1 else []  # xy = 1 is level along both axes at 0
+        for d, sign in product([*np.eye(n), *diagonals], (1, -1)):
+            point = self._merit.at(here.x + sign * _PROBE_LENGTH * (1 + norm(here.x)) * d / norm(d))
+            yield point.trial("weight", mu, step="probe")
+            test = Test("weight", "violation falls", point.violation, "<", lower, "V(trial) < V(x)")
+            if test.passed:
+                test = Test("weight", "probe lowers penalty", point.psi(mu), "<", here.psi(mu), "ψ(trial) < ψ(x)")
+            if there := (yield from self._merit.judge(point, test, "weight", "weight")):
+                return there
+        return None
+
     def _share_before_crossing(self, point: Sample) -> float:
         """A half, or less if that is where the step first crossed a constraint that is not active."""
         c = self._here.c
@@ -89,9 +114,9 @@ class Stepper:
                 break
             if math.isfinite(point.violation):
                 z = (point.c - here.c - model.a * t) / t / t
-                model = replace(model, z=z, bend=mu * merit.bend(d), limit=0.7 * t)
+                model = replace(model, z=z, bend=mu * merit.bend(d), limit=_LONGEST_RETRY * t)
                 best = model.minimiser()
-                t = max(best, 0.001 * t)
+                t = max(best, _SHORTEST_RETRY * t)
                 # The floor on t can put it where the model rises. The search goes on while some step may still gain.
                 predicted, hope = -float(model.change(t)), -float(model.change(best))
             else:
@@ -116,4 +141,4 @@ class Stepper:
 
     def _lost(self, step: Vector) -> bool:
         """Whether a step would be lost in rounding. One that is not finite is no use either."""
-        return not 1e-15 * (1 + norm(self._here.x)) < norm(step) < math.inf
+        return not _LOST * (1 + norm(self._here.x)) < norm(step) < math.inf

@@ -1,0 +1,73 @@
+"""How a pass of the method ended, and what the outcome says of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.vectors import Matrix, norm
+from ..events import Events, Fact, Iteration, Stop
+from ..status import Status
+from .active_set import ActiveSet
+from .merit import Merit
+from .options import PenaltyOptions
+
+HUGE_MULTIPLIER = 1e3
+"""A multiplier this many times the size of ∇f gets a warning."""
+UNEVEN_SLOPES = 1e3
+"""So do constraints whose gradients differ in length by this factor."""
+
+
+class Ending(NamedTuple):
+    """How a pass ended, at which line, and its last iterate."""
+
+    status: Status
+    line: str
+    sets: ActiveSet
+    iteration: Iteration
+
+    def stop(self, options: PenaltyOptions) -> Stop:
+        sets = self.sets
+        facts: dict[str, Fact] = {"violation": sets.here.violation, "multipliers": sets.spread(sets.bounded) / sets.mu}
+        return Stop(self.line, self.status, self._detail(options), facts=facts)
+
+    def _detail(self, options: PenaltyOptions) -> str:
+        sets, advice = self.sets, _scaling_advice(self.sets.here.J)
+        if self.status is Status.INFEASIBLE:
+            return (
+                f"The total violation stays at {sets.here.violation:.3g}, and no step that was tried lowers it "
+                "further. The constraints may contradict each other, or another start may meet them."
+            )
+        state = (
+            f"The worst violation is {sets.worst_violation:.2g}, and the unbalanced share of the gradient is "
+            f"{sets.imbalance:.2g}."
+        )
+        if self.status is Status.STALLED:
+            usual = " A constraint may have a kink or be undefined just beyond x, or tol may be too small."
+            return f"No step lowers the penalty function any more. {state}{advice or usual}"
+        if self.status is Status.ITERATION_LIMIT:
+            return f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}{advice}"
+        largest = float(np.abs(sets.bounded).max(initial=0)) / sets.mu
+        if largest > HUGE_MULTIPLIER * max(1.0, norm(sets.here.gradient)):
+            state += (
+                f" A multiplier is very large ({largest:.2g}): a constraint is badly scaled or the constraints meet "
+                "in a cusp, so x may be less accurate than that suggests."
+            )
+        return state
+
+
+def undefined_start(line: str, merit: Merit, mu: float) -> Events:
+    start = merit.start
+    yield Iteration(line, start.x, start.f, facts={**start.facts(mu), "mu": mu, "equalities": merit.equalities})
+    detail = "A constraint or its slope is not a finite number there. Try another start."
+    yield Stop(line, Status.UNDEFINED_START, detail)
+
+
+def _scaling_advice(J: Matrix) -> str:
+    slopes = np.linalg.norm(J, axis=1)
+    slopes = slopes[slopes > 0]
+    if not slopes.size or slopes.max() < UNEVEN_SLOPES * slopes.min():
+        return ""
+    return (
+        f" Some constraints are over {UNEVEN_SLOPES:,.0f} times as steep as others: multiply them by numbers that "
+        "even this out."
+    )
