@@ -22,7 +22,7 @@ from stepscope.views.web.widgets import bound
 def render() -> None:
     state = settings()
     shown = _resolve(state)
-    faults = [*state.link_faults, *shown.reading.faults.values()]
+    faults = [*state.link_faults, *map(str, shown.reading.faults.values())]
     if shown.reading.faults:
         failed = shown.reading.faults.keys() & {"formula", "problem", "run"}
         faults[-1] += "\n" + ("Another run is on show meanwhile." if failed else "The run below does without it.")
@@ -58,14 +58,14 @@ def _resolve(state: Settings) -> Shown:
         shown = compute(explore, state.query)
     except InputError as error:
         shown = state.last_good or compute(explore, first_query())
-        return replace(shown, reading=replace(shown.reading, faults={"run": str(error)}))
+        return replace(shown, reading=replace(shown.reading, faults={"run": error}))
     faults = shown.reading.faults
     if "formula" in faults:
         return shown
     stale = state.inherited & faults.keys() if state.version else set()
     if "solver" in faults:
         # Another kind of problem from the sidebar just gets a solver that fits. Anything else is worth a word.
-        if not state.version or (state.last_good and state.last_good.kind == shown.kind):
+        if not state.version or faults["solver"].kind != "misfit":
             stand_in = registry.solver(shown.reading.experiment.solver)
             state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
         stale |= {"solver", "preset"} | links.option_names(state.query).keys() - shown.reading.experiment.options.keys()

@@ -133,10 +133,12 @@ def _side_by_side(paper: Paper, ours: Results, cost: str) -> None:
     """One row a problem, and a column for each solver's cost in the paper and in our runs."""
     heading("Problem by problem", f"{COSTS[cost]}; click one of ours to step through that run", small=True)
     columns: dict[str, dict[Case, Row]] = {}
+    solver_of: dict[str, str] = {}
     order = {solver: k for k, solver in enumerate(ours.solvers)}
     for side, results in (("paper", paper.comparable), ("ours", ours)):
         for row in sorted(results.rows if results else (), key=lambda row: order.get(row.solver, len(order))):
-            columns.setdefault(f"{side}: {row.solver}", {})[row.case] = row
+            columns.setdefault(name := f"{side}: {row.solver}", {})[row.case] = row
+            solver_of[name] = row.solver
 
     def shown(row: Row) -> float | None:
         return row.costs[cost] if row.solved and math.isfinite(row.costs[cost]) else None
@@ -156,7 +158,7 @@ def _side_by_side(paper: Paper, ours: Results, cost: str) -> None:
     if cell := clicked_cell(f"papers-rows-{paper.id}", table, "failed"):
         place, name = cell
         # A click outside our columns opens our run of the same solver, or else of the paper's own method.
-        column = columns.get(name.replace("paper: ", "ours: ", 1)) or columns[f"ours: {paper.method}"]
+        column = columns.get(f"ours: {solver_of.get(name)}") or columns[f"ours: {paper.method}"]
         open_run(column[ours.cases[place]])
 
 

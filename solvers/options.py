@@ -62,7 +62,7 @@ class Option:
         elif text is not None or (isinstance(given, Real) and not isinstance(given, bool | np.bool_)):
             value = self._number(given if text is None else text)
         if value is None:
-            raise InputError(f"{self.name} must be {self.allowed}, not {quoted(given)}.")
+            raise InputError(f"{self.name} must be {self.allowed}, not {quoted(given)}.", keys=[self.name])
         return value
 
     def _number(self, given: Any) -> float | int | None:
@@ -106,6 +106,11 @@ def inherited(owner: "type[Options]", name: str, default: Value, **changes: Any)
     return field(default=default, metadata={"option": replace(describe(owner)[name], default=default, **changes)})
 
 
+def conflict(message: str, *names: str) -> InputError:
+    """The error for options that contradict each other or the problem. In a link, the last one set gives way."""
+    return InputError(message, kind="conflict", keys=names)
+
+
 @dataclass(frozen=True)
 class Options:
     """The options of every solver."""
@@ -121,14 +126,14 @@ class Options:
     )
 
     def check(self, n: int) -> None:
-        """Raise InputError if options contradict each other, or do not suit a problem with n variables."""
+        """Raise `conflict(…)` if options contradict each other, or do not suit a problem with n variables."""
 
     def _require_order(self, *names: str) -> None:
         """Require the named options not to fall from one to the next."""
         for small, large in pairwise(names):
             a, b = getattr(self, small), getattr(self, large)
             if a is not None and b is not None and a > b:
-                raise InputError(f"{small} ({a:g}) must not be larger than {large} ({b:g}).")
+                raise conflict(f"{small} ({a:g}) must not be larger than {large} ({b:g}).", small, large)
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:

@@ -88,8 +88,8 @@ class Reading:
 
     experiment: Experiment = field(default_factory=lambda: Experiment("", DEFAULT_PROBLEM))
     plane: PlaneChoice = field(default_factory=PlaneChoice)
-    faults: dict[str, str] = field(default_factory=dict)
-    """A message under the key that it is about."""
+    faults: dict[str, InputError] = field(default_factory=dict)
+    """Each under the key that it is about."""
 
 
 def read(query: Mapping[str, str]) -> tuple[Reading, Problem]:
@@ -114,14 +114,14 @@ def read_problem(query: Mapping[str, str], reading: Reading) -> Problem:
         try:
             problem = _build(wanted)
         except InputError as error:
-            reading.faults[named] = str(error)
+            reading.faults[named] = error
             return reading.experiment.build_problem()
         for key in keys:
             try:
                 changed = with_setting(wanted, key, query[key])
                 problem, wanted = _build(changed), changed
             except InputError as error:
-                reading.faults[key] = str(error)
+                reading.faults[key] = error
     reading.experiment = wanted if named == "formula" else replace(wanted, problem=problem.about.id)
     return problem
 
@@ -155,7 +155,8 @@ def _build(experiment: Experiment) -> Problem:
         problem = experiment.build_problem()
         n = problem.n
     if n > MAX_APP_N:
-        raise InputError(f"n = {n:,} is over the app's limit of {MAX_APP_N:,}. In Python, n may be up to 1,000,000.")
+        message = f"n = {n:,} is over the app's limit of {MAX_APP_N:,}. In Python, n may be up to 1,000,000."
+        raise InputError(message, kind="limit", keys=["n"])
     if experiment.x0 is not None:
         as_start(experiment.x0, problem.n)
     return problem
@@ -168,7 +169,7 @@ def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -
             fit(asked := registry.solver(query["solver"]), problem)
             solver = asked
         except InputError as error:
-            reading.faults["solver"] = str(error)
+            reading.faults["solver"] = error
     reading.experiment = replace(reading.experiment, solver=solver.id)
     return solver
 
@@ -178,7 +179,7 @@ def _read_options(query: Mapping[str, str], reading: Reading, solver: Solver, n:
     try:
         solver.preset_values(preset)
     except InputError as error:
-        preset, reading.faults["preset"] = None, str(error)
+        preset, reading.faults["preset"] = None, error
     values: dict[str, Value] = {}
     for key, name in list(option_names(query).items())[:100]:
         try:
@@ -187,15 +188,15 @@ def _read_options(query: Mapping[str, str], reading: Reading, solver: Solver, n:
             elif "solver" not in reading.faults:
                 raise unknown(f"option of {solver.id}", name, described)
         except InputError as error:
-            reading.faults[key] = str(error)
+            reading.faults[key] = error
     while values:
         try:
             solver.configure(preset, values, n)
             break
-        except InputError as error:  # options that contradict each other: the last that the message names gives way
-            name = next((name for name in reversed(values) if name in str(error)), next(reversed(values)))
+        except InputError as error:  # options that contradict each other: the last of them gives way
+            name = next((name for name in reversed(values) if name in error.keys), next(reversed(values)))
             del values[name]
-            reading.faults[option_key(name)] = str(error)
+            reading.faults[option_key(name)] = error
     reading.experiment = replace(reading.experiment, preset=None if preset == "default" else preset, options=values)
 
 
@@ -212,4 +213,4 @@ def _read_plane(query: Mapping[str, str], reading: Reading, n: int) -> None:
                 )
                 reading.plane = PlaneChoice(axes).checked(n)
         except InputError as error:
-            reading.faults[key] = str(error)
+            reading.faults[key] = error

@@ -51,7 +51,7 @@ def build(text: str, x0: ArrayLike | str | None = None, n: int | None = None, ab
         else:
             model = _cached(text, None)
     except FormulaError as error:
-        raise FormulaError(error.cause, error.position, text) from None
+        raise FormulaError(error.cause, error.position, text, keys=error.keys) from None
     if model.work > _CACHED_WORK:
         _cached.cache_clear()
     if size not in (None, model.n):
@@ -89,7 +89,7 @@ def _smallest_n(text: str) -> int:
             _lowered(statement, lowering)
         except FormulaError as error:
             failures.append(error)
-            if "n = " not in error.cause or lowering.graph.work > 100_000:
+            if "n" not in error.keys or lowering.graph.work > 100_000:
                 break
         else:
             if "empty sum" not in lowering.features and (statement.objective or len(statement.relations) <= n):

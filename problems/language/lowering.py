@@ -113,8 +113,9 @@ class Lowering:
             raise FormulaError(f"{what} cannot depend on the variables. For a product, write x*(…).", node.start)
         rounded = np.round(vertex.value)
         if (np.abs(vertex.value - rounded) > 1e-9).any():
-            given = f" when n = {self.n}" if node.mentions("n") else ""
-            raise FormulaError(f"{what} must be a whole number, but {as_text(node)[:40]} is not{given}.", node.start)
+            given, keys = (f" when n = {self.n}", ["n"]) if node.mentions("n") else ("", [])
+            cause = f"{what} must be a whole number, but {as_text(node)[:40]} is not{given}."
+            raise FormulaError(cause, node.start, keys=keys)
         if np.abs(rounded).max() > 1e12:
             raise FormulaError(f"{what} is too large; the limit is {MAX_TERMS:,} terms and n = {MAX_N:,}.", node.start)
         return rounded
@@ -127,7 +128,7 @@ class Lowering:
             raise FormulaError(cause, node.start)
         if high > (self.n or MAX_N):
             limit = f"n = {self.n:,}" if self.n else f"the limit is n = {MAX_N:,}"
-            raise FormulaError(f"There is no x[{high}]: {limit}.", node.start)
+            raise FormulaError(f"There is no x[{high}]: {limit}.", node.start, keys=["n"])
         self.highest = max(self.highest, high)
         return self.graph.take(self.graph.x, as_place(rows - 1))
 

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...problems.errors import InputError
-from ..options import Options, inherited, option
+from ..options import Options, conflict, inherited, option
 from ..trust_region.ratio import RatioOptions
 from .kernels import KERNELS
 
@@ -136,11 +135,13 @@ class SortOrbitOptions(Options):
         self._require_order("min_radius", "radius", "max_radius")
         self._require_order("min_radius", "max_radius")
         if self.capacity(n) <= n:
-            raise InputError(f"max_points ({self.max_points}) must be at least n + 1 = {n + 1}.")
+            raise conflict(f"max_points ({self.max_points}) must be at least n + 1 = {n + 1}.", "max_points")
         if self.nearby * self.affine_pivot > 0.5:
-            raise InputError(
+            raise conflict(
                 f"nearby ({self.nearby:g}) times affine_pivot ({self.affine_pivot:g}) must be at most 0.5, or a point "
-                "on the edge of the region might not count as a new direction."
+                "on the edge of the region might not count as a new direction.",
+                "nearby",
+                "affine_pivot",
             )
 
 

@@ -24,8 +24,12 @@ _NEEDS_NO_TEST = (Reason.UNCHECKED, Reason.NOT_FINITE)
 @dataclass(frozen=True)
 class Audit:
     recording: Recording
-    faults: tuple[str, ...]
-    """The first fault of each kind."""
+    failed: dict[str, str]
+    """The first fault that each check found, under the check's name."""
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return tuple(self.failed.values())
 
     @property
     def lines(self) -> set[str]:
@@ -51,16 +55,16 @@ def audit(solver: Solver, problem: Problem, options: Options, x0: Vector | None 
     made = Counter(by_solver if recording.success else calls)  # a success is followed by an uncounted curvature check
     silent = Recording.of(Run(solver, problem, start, options, _LIMITS), record=False)
     with np.errstate(all="ignore"):
-        checks = (
-            _counts(recording, made),
-            _lines(recording.events, solver),
-            _verdicts(recording.events),
-            _values(recording),
-            _unchanged(copies),
-            _repeats(recording, silent),
-            _success(recording, solver, options),
-        )
-        return Audit(recording, tuple(fault for check in checks if (fault := next(check, None))))
+        checks = {
+            "counts": _counts(recording, made),
+            "lines": _lines(recording.events, solver),
+            "verdicts": _verdicts(recording.events),
+            "values": _values(recording),
+            "unchanged": _unchanged(copies),
+            "repeats": _repeats(recording, silent),
+            "success": _success(recording, solver, options),
+        }
+        return Audit(recording, {name: fault for name, check in checks.items() if (fault := next(check, None))})
 
 
 def _spied(problem: Problem, calls: Counter[str]) -> Problem:

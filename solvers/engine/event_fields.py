@@ -50,7 +50,7 @@ class Mismatch(InputError):
     def __init__(self, wanted: str, value: object, place: str = "it") -> None:
         self.wanted, self.value = wanted, value
         found = f"an array of shape {value.shape}" if isinstance(value, np.ndarray) else quoted(value)
-        super().__init__(f"{place} must be {wanted}, not {found}")
+        super().__init__(f"{place} must be {wanted}, not {found}", keys=[place])
 
 
 def placed(place: str, read: Callable[[Any], Any], value: object) -> Any:
@@ -168,7 +168,7 @@ class Fields:
         except ValueError:
             raise Mismatch(wanted, value) from None
         if array.dtype.kind not in "fiub":
-            raise Mismatch(wanted.replace("numbers", "real numbers"), value)
+            raise Mismatch(f"{wanted}, all of them real", value)
         return array
 
 

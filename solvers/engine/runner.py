@@ -18,7 +18,6 @@ from .second_order import classify_constrained
 
 _FAR = 1e20
 """f this many times below its first size counts as having run off to minus infinity."""
-NO_REASON = "The solver ended without saying why."
 
 
 @dataclass(frozen=True)
@@ -40,10 +39,16 @@ def fit(solver: Solver, problem: Problem) -> Problem:
             "or ConstrainedLeastSquares."
         )
     if not solver.takes(problem.kind):
-        raise InputError(f"{solver.id} needs {KINDS[solver.kind].noun}, but this is {problem.traits.noun}.")
+        message = f"{solver.id} needs {KINDS[solver.kind].noun}, but this is {problem.traits.noun}."
+        raise InputError(message, kind="misfit", keys=["solver"])
     if problem.n > solver.max_n:
-        raise InputError(f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}.")
+        message = f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}."
+        raise InputError(message, kind="limit", keys=["solver", "n"])
     return posed_as(solver.kind, problem)
+
+
+def _returned(line: str) -> Stop:
+    return Stop(line, Status.STALLED, "The solver ended without saying why.", facts={"fault": "returned"})
 
 
 class Run:
@@ -83,7 +88,7 @@ class Run:
                     break
         except BudgetSpent:
             stop = Stop(event.line, Status.EVALUATION_LIMIT)
-        yield self._finish(stop or Stop(event.line, Status.STALLED, NO_REASON))
+        yield self._finish(stop or _returned(event.line))
 
     def _judge(self, event: Iteration) -> Stop | None:
         """The tests made at every iterate, the first included."""

@@ -139,7 +139,8 @@ class _Follower:
             self._halted = True
 
     def result(self, run: Recording) -> "OptimizeResult":
-        status = 0 if run.success else 1 if run.status.out_of_budget else 3 if "undefined" in run.status else 2
+        undefined = run.status in (Status.UNDEFINED, Status.UNDEFINED_START)
+        status = 0 if run.success else 1 if run.status.out_of_budget else 3 if undefined else 2
         found = {"x": run.x, "fun": run.f, "success": run.success, "status": status, "message": run.message}
         found |= {"nit": run.iterations, "nfev": run.f_evals, "njev": run.g_evals, "nhev": run.outcome.h_evals}
         if self._halted:

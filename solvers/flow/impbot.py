@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...problems.errors import InputError
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Trial, Verdict
 from ..moments import Moment
-from ..options import option
+from ..options import conflict, option
 from ..parts.arithmetic import Point, negligible, stalled
 from ..parts.search_options import DecreaseOptions
 from .attempt import decrease_test, settle
@@ -35,8 +34,9 @@ class ImpbotOptions(DecreaseOptions, TimeStepOptions):
     def check(self, n: int) -> None:
         super().check(n)
         if self.matrix == "hessian" and n > MAX_DENSE_N:
-            raise InputError(
-                f"matrix = hessian is limited to n = {MAX_DENSE_N:,}, but this problem has n = {n:,}. Use matrix = sr1."
+            raise conflict(
+                f"matrix = hessian is limited to n = {MAX_DENSE_N:,}, but this has n = {n:,}. Use matrix = sr1.",
+                "matrix",
             )
 
 

@@ -95,7 +95,7 @@ class Guarded:
                 except FunctionError:
                     raise
                 except Exception as error:
-                    raise SolverError(f"{self.id} failed at {error_place(error, file)}. {described(error)}") from error
+                    raise self._failure(error_place(error, file), described(error)) from error
                 frame = _paused_at(events, file)
                 event = self._checked(given, copies, frame)
                 line = event.line
@@ -104,7 +104,7 @@ class Guarded:
                 watch.acted(frame)
                 yield event
         except Stuck as stuck:
-            yield Stop(line, stuck.status, stuck.detail)
+            yield Stop(line, stuck.status, stuck.detail, facts={"fault": "stuck"})
 
     def _checked(self, given: object, copies: _Copies, frame: FrameType) -> Event:
         name, title = EVENT_NAMES.get(type(given)), type(given).__name__  # type: ignore[arg-type]
@@ -120,9 +120,12 @@ class Guarded:
                 fault = str(unknown("line of the pseudocode", event.line, self.pseudocode))
             except Mismatch as mismatch:
                 fault = f"In this {title}, {mismatch}."
-                if str(mismatch).startswith("line "):
+                if "line" in mismatch.keys:
                     fault += " An event's first argument is the key of a line of the pseudocode."
-        raise SolverError(f"{self.id} failed at {frame_place(frame)}. {fault}")
+        raise self._failure(frame_place(frame), fault)
+
+    def _failure(self, place: str, fault: str) -> SolverError:
+        return SolverError(f"{self.id} failed at {place}. {fault}", kind="failure", keys=[place])
 
 
 def _paused_at(generator: Any, file: str) -> FrameType:

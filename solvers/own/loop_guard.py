@@ -11,7 +11,7 @@ from ..events import Event, Events
 from ..status import Status
 from .error_location import frame_place
 
-STUCK = "The solver seems stuck in a loop"
+_STUCK = "The solver seems stuck in a loop"
 ACTIONS = 15_000
 """Events and calls between two iterates, and 100 more for each variable."""
 SECONDS = 5.0
@@ -43,7 +43,7 @@ class Watch:
         self._lines, self._deadline = 0, time.monotonic() + self._seconds
         if self._actions > self._most:
             detail = f"{self._most:,} events and evaluations came with no Iteration among them"
-            raise Stuck(Status.STALLED, f"{STUCK} at {frame_place(frame)}: {detail}.")
+            raise Stuck(Status.STALLED, f"{_STUCK} at {frame_place(frame)}: {detail}.")
 
     def unwatched(self, function: Callable[[Vector], Any], x: Vector) -> Any:
         """A call of the problem, which may be slow, and may stand in the same file as the solver."""
@@ -72,5 +72,5 @@ class Watch:
         self._lines += 1
         if self._lines > _LINES and event == "line" and time.monotonic() > self._deadline:
             detail = f"it ran for {self._seconds:g} seconds with no event and no evaluation"
-            raise Stuck(Status.TIME_LIMIT, f"{STUCK} at {frame_place(frame)}: {detail}.")
+            raise Stuck(Status.TIME_LIMIT, f"{_STUCK} at {frame_place(frame)}: {detail}.")
         return self._stepped

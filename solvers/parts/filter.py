@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...problems.errors import InputError
 from ...problems.vectors import Matrix, Vector, norm
 from ..events import Fact, FilterChange, Steps, Test
-from ..options import Options, option
+from ..options import Options, conflict, option
 from .arithmetic import Point
 
 _SHORT = 64
@@ -55,9 +54,11 @@ class FilterOptions(Options):
     def check(self, n: int) -> None:
         super().check(n)
         if self.filter_entry_margin >= self.filter_trial_margin:
-            raise InputError(
+            raise conflict(
                 f"filter_entry_margin ({self.filter_entry_margin:g}) must be smaller than "
-                f"filter_trial_margin ({self.filter_trial_margin:g})."
+                f"filter_trial_margin ({self.filter_trial_margin:g}).",
+                "filter_entry_margin",
+                "filter_trial_margin",
             )
 
 

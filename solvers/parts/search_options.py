@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...problems.errors import InputError
-from ..options import Options, option
+from ..options import Options, conflict, option
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,9 @@ class WolfeOptions(DecreaseOptions):
     def check(self, n: int) -> None:
         super().check(n)
         if self.sufficient_decrease >= self.slope_ratio:
-            raise InputError(
+            raise conflict(
                 f"sufficient_decrease ({self.sufficient_decrease:g}) must be smaller than "
-                f"slope_ratio ({self.slope_ratio:g}), or no step may pass both tests."
+                f"slope_ratio ({self.slope_ratio:g}), or no step may pass both tests.",
+                "sufficient_decrease",
+                "slope_ratio",
             )

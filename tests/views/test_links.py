@@ -40,7 +40,7 @@ def test_a_link_gives_its_experiment_back(experiment):
 )
 def test_one_bad_setting_is_named_and_the_rest_stay(key, text, words):
     reading, _ = links.read(GOOD | {key: text})
-    assert list(reading.faults) == [key] and words in reading.faults[key]
+    assert list(reading.faults) == [key] and words in str(reading.faults[key])
     assert links.query_of(reading.experiment) == {k: v for k, v in GOOD.items() if k != key}
 
 
@@ -50,6 +50,14 @@ def test_a_solver_that_does_not_fit_gives_way_to_one_that_does():
     assert (reading.experiment.solver, reading.experiment.options) == ("exact-penalty", {"tol": 0.001})
 
 
+def test_of_options_that_contradict_each_other_the_last_gives_way_and_no_bystander():
+    # The message holds "radius", as part of the names of other options.
+    query = {"problem": "bowl", "solver": "sort-orbit", "max_radius": "1e-3", "min_radius": "0.01", "radius": "auto"}
+    reading, _ = links.read(query)
+    assert {key: fault.kind for key, fault in reading.faults.items()} == {"min_radius": "conflict"}
+    assert reading.experiment.options == {"max_radius": 1e-3, "radius": None}
+
+
 def test_what_mail_and_chat_programs_add_is_ignored():
     assert links.read(GOOD | {"utm_source": "mail", "fbclid": "x"})[0].faults == {}
 
@@ -57,7 +65,7 @@ def test_what_mail_and_chat_programs_add_is_ignored():
 @pytest.mark.parametrize(("formula", "n"), [("x10001^2", None), ("sum(x[i]^2, i = 1..n)", "10001")])
 def test_the_apps_limit_on_n_holds_for_formulas(formula, n):
     reading, problem = links.read({"formula": formula, "n": n or ""})
-    assert problem.n <= 10_000 and "10,000" in next(iter(reading.faults.values()))
+    assert problem.n <= 10_000 and "10,000" in str(*reading.faults.values())
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -21,7 +21,7 @@ class RunWalk:
     def __init__(self, query: Mapping[str, str]) -> None:
         self.reading, _ = links.read(query)
         if fault := next(iter(self.reading.faults.values()), None):
-            raise InputError(fault)
+            raise fault
         self.run = record(self.reading.experiment)
         self.link = links.link_to(self.reading.experiment)
 

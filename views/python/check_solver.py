@@ -10,10 +10,8 @@ from ...solvers import registry
 from ...solvers.declaration import Solver
 from ...solvers.engine.contract import Audit, audit
 from ...solvers.engine.outcome import headline
-from ...solvers.engine.runner import NO_REASON
 from ...solvers.events import Stop
 from ...solvers.own.error_location import described
-from ...solvers.own.loop_guard import STUCK
 from ..families import scene_of
 
 _BUDGET = {"max_iterations": 500, "max_evaluations": 2000}
@@ -46,7 +44,7 @@ class Report:
 
 def check(name: str) -> Report:
     solver = registry.solver(name)
-    faults: dict[str, str] = {}
+    faults: dict[object, str] = {}  # by what went wrong, so that each is told once and not for every problem
     runs, solved, unreached = [], False, dict(solver.pseudocode)
     for id, n in KINDS[solver.kind].trial_problems:
         problem, where = problems.problem(id, n=n), id if n == 2 else f"{id} (n = {n})"
@@ -54,39 +52,36 @@ def check(name: str) -> Report:
             found = audit(solver, problem, solver.configure(None, _BUDGET, n))
         except InputError as error:
             runs.append(f"{where}: Failed.")
-            faults.setdefault(_gist(str(error)), f"On {where}: {error}")
+            faults.setdefault((error.kind, error.keys), f"On {where}: {error}")
             continue
         run = found.recording
         runs.append(f"{where}: {headline(run.status, run.iterations, run.f_evals)}.")
         solved |= run.success
         unreached = {key: text for key, text in unreached.items() if key not in found.lines}
-        for fault in _faults(found):
-            faults.setdefault(_gist(fault), f"On {where}: {fault}")
-        if STUCK in run.message:  # each further run would wait as long again
+        for kind, fault in _faults(found).items():
+            faults.setdefault(kind, f"On {where}: {fault}")
+        if "stuck" in faults:  # each further run would wait as long again
             break
     return Report(solver.id, tuple(faults.values()), () if faults else _notes(solver, solved, unreached), tuple(runs))
 
 
-def _gist(fault: str) -> str:
-    """A fault without its numbers, so that it is told once and not for each problem."""
-    return "".join(word for word in fault.split() if word.isalpha() and word not in ("nan", "inf"))
-
-
-def _faults(found: Audit) -> list[str]:
+def _faults(found: Audit) -> dict[str, str]:
     run, stop = found.recording, found.recording.events[-1]
     assert isinstance(stop, Stop)
-    if stop.detail.startswith(STUCK):
-        return [f"{stop.detail} Check that the loop can end, and yield an Iteration at every new iterate."]
-    faults = list(found.faults)
-    if stop.detail == NO_REASON:
-        faults.append(
+    if stop.facts.get("fault") == "stuck":
+        return {"stuck": f"{stop.detail} Check that the loop can end, and yield an Iteration at every new iterate."}
+    faults = dict(found.failed)
+    if stop.facts.get("fault") == "returned":
+        faults["returned"] = (
             "The function returned while the run was still going. Loop for ever: the run ends by itself at an "
             "Iteration whose g is small enough. To end it sooner, yield ss.Stop(line, ss.Status.STALLED, why)."
         )
     try:
         scene_of(run).pack()
     except Exception as error:
-        faults.append(f"The player cannot draw the run. Check the facts that the events carry. ({described(error)})")
+        faults["picture"] = (
+            f"The player cannot draw the run. Check the facts that the events carry. ({described(error)})"
+        )
     return faults
 
 

@@ -44,12 +44,16 @@ class Lineup:
     """What the runs of a query come to."""
 
     runs: dict[str, Shown]
-    replaced: dict[str, str]
-    """A message for each run whose solver could not be used, and is now another."""
+    replaced: dict[str, InputError | None]
+    """For each run whose solver is a stand-in, why the one asked for could not be used; None if none was."""
 
     @property
     def first(self) -> Shown:
         return next(iter(self.runs.values()))
+
+    def why_replaced(self, letter: str) -> str:
+        solver = registry.solver(self.runs[letter].reading.experiment.solver)
+        return f"{self.replaced[letter]} Run {letter.upper()} is by {solver.title}."
 
 
 def stand_in(shown: Shown, taken: Iterable[str]) -> str:
@@ -73,7 +77,7 @@ def line_up(query: Mapping[str, str]) -> Lineup:
             solver = stand_in(shown, [query[each] for each in letters_of(query)])
             query = {key: text for key, text in query.items() if key not in keys_of(query, letter)} | {letter: solver}
             shown = settle(run_query(query, letter))
-            replaced[letter] = f"{fault} Run {letter.upper()} is by {registry.solver(solver).title}." * bool(fault)
+            replaced[letter] = fault
         runs[letter] = shown
     return Lineup(runs, replaced)
 
@@ -121,7 +125,8 @@ def sweep_piece(query: Mapping[str, str], key: str, texts: Sequence[str]) -> lis
         # What comes last in a query gives way, and the fault then names it.
         reading, _ = links.read({name: value for name, value in query.items() if name not in gone} | {key: text})
         try:
-            return next(iter(reading.faults.values()), None) or course_of(reading.experiment).outline()
+            fault = next(iter(reading.faults.values()), None)
+            return str(fault) if fault else course_of(reading.experiment).outline()
         except InputError as error:
             return str(error)
 

@@ -89,7 +89,7 @@ def explore(query: Mapping[str, str]) -> Shown:
     try:
         run = record(experiment)
     except problems.InputError as error:
-        reading.faults["run"] = str(error)
+        reading.faults["run"] = error
         return shown
     example = example_of(query)
     moment = example.moment.find(run.events) if example and example.moment else None

@@ -56,9 +56,9 @@ class Pool:
         """
         job = pickle.dumps((function, arguments))
         answer = self._cached(job, seconds, waiting) if cache else self._run(job, seconds, waiting)
-        result, message = pickle.loads(answer)
-        if message is not None:
-            raise InputError(message)
+        result, error = pickle.loads(answer)
+        if error is not None:
+            raise error
         return result  # type: ignore[no-any-return]
 
     def warm(self) -> None:
@@ -125,10 +125,12 @@ class Pool:
                 if spent > _SLOW / 2:
                     waiting()
             raise InputError(
-                f"This took more than {seconds:g} seconds, the app's limit. Try a smaller n or a simpler formula."
+                f"This took more than {seconds:g} seconds, the app's limit. Try a smaller n or a simpler formula.",
+                kind="limit",
             )
         except (EOFError, TimeoutError):
-            raise InputError("The process that computed this ended early, perhaps for lack of memory.") from None
+            message = "The process that computed this ended early, perhaps for lack of memory."
+            raise InputError(message, kind="failure") from None
         finally:
             if not reusable:
                 process.close()
@@ -144,7 +146,8 @@ class Pool:
         with self._changed:
             if self._slow >= _MOST_SLOW_JOBS:
                 raise InputError(
-                    "The server is busy with other long runs. Try again in a moment, or try a smaller one."
+                    "The server is busy with other long runs. Try again in a moment, or try a smaller one.",
+                    kind="limit",
                 )
             process.lower_priority(10)
             self._slow, self._quick = self._slow + 1, self._quick - 1
@@ -173,17 +176,18 @@ def _serve(jobs: Iterator[bytes], send: Send) -> None:
     import_module(".explore_jobs", __package__).rehearse()
     for job in jobs:
         send("begun")
-        result, message, fault = None, None, None
+        result, refusal, fault = None, None, None
         try:
             function, arguments = pickle.loads(job)
             result = function(*arguments)
         except InputError as error:
-            message = str(error)
+            refusal = error
         except MemoryError:
             message = f"This needs more than {_MEMORY_BYTES >> 30} GB of memory, the app's limit. Try a smaller n."
+            refusal = InputError(message, kind="limit")
         except Exception as error:
             message = (
                 f"Stepscope could not finish this ({type(error).__name__}: {error}). The server's log has the details."
             )
-            fault = traceback.format_exc()
-        send((pickle.dumps((result, message)), fault))
+            refusal, fault = InputError(message, kind="failure"), traceback.format_exc()
+        send((pickle.dumps((result, refusal)), fault))

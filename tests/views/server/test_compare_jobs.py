@@ -46,9 +46,9 @@ def test_each_fault_is_named_and_the_rest_stands():
     query = {"problem": "two-roots", "a": "newton", "b": "dfsane", "b.memory": "lots", "b.tol": "0.1", "b.n": "3"}
     query |= {"g": "bfgs", "by": "luck", "measure": "norm", "utm_source": "mail"}
     lineup, choices = compare_jobs.line_up(query), choices_of(query)
-    assert "newton needs a function" in lineup.replaced["a"]
+    assert lineup.replaced["a"].kind == "misfit" and "newton needs a function" in lineup.why_replaced("a")
     assert lineup.runs["a"].reading.experiment.solver == "df-dfsane"
-    assert "lots" in lineup.runs["b"].reading.faults["memory"]
+    assert "lots" in str(lineup.runs["b"].reading.faults["memory"])
     assert lineup.runs["b"].reading.experiment.options == {"tol": 0.1}
     assert [re.search("'(.*?)'", fault)[1] for fault in choices.faults] == ["b.n", "g", "luck"]
     assert (choices.by, choices.measure) == ("evaluations", "norm")

@@ -6,7 +6,7 @@ from operator import truediv
 import psutil
 import pytest
 
-from stepscope.problems import InputError, problem
+from stepscope.problems import FormulaError, InputError, formula, problem
 from stepscope.views.server import pool
 
 
@@ -34,6 +34,15 @@ def test_every_failure_is_a_message_and_the_pool_goes_on(workers):
     with pytest.raises(InputError, match=r"more than 0\.5 seconds"):
         workers.call(time.sleep, 600, seconds=0.5)
     assert workers.call(truediv, 6, 3) == 2
+
+
+def test_an_error_comes_back_with_its_type_kind_and_keys(workers):
+    with pytest.raises(FormulaError) as there:
+        workers.call(formula, "sum(x[i + 1], i = 1..n)", None, 3)
+    assert (there.value.keys, there.value.position) == (("formula", "n"), 4) and "▸x[i + 1]" in str(there.value)
+    with pytest.raises(InputError) as there:
+        workers.call(problem, "rosenbrok")
+    assert there.value.kind == "unknown"
 
 
 def test_stuck_jobs_do_not_hold_up_others_and_can_be_dropped(workers, monkeypatch):

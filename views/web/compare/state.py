@@ -38,21 +38,24 @@ class Visit:
         query, lineup = settings.query, compute(compare_jobs.line_up, settings.query)
         if fault := lineup.first.reading.faults.get("formula"):
             query = self.good_problem | {key: text for key, text in query.items() if key not in problem_part(query)}
-            return query, compute(compare_jobs.line_up, query), [fault]
+            return query, compute(compare_jobs.line_up, query), [str(fault)]
         stale = settings.inherited & lineup.first.reading.faults.keys()
         stale |= {key for letter in lineup.replaced for key in keys_of(query, letter)}
         if stale or lineup.replaced:
             # A link that asks for the wrong solver is told so. A new problem in the sidebar just gets one that fits.
-            told = [text for text in lineup.replaced.values() if text and (not settings.version or "limited" in text)]
-            settings.link_faults += told
+            settings.link_faults += [
+                lineup.why_replaced(letter)
+                for letter, fault in lineup.replaced.items()
+                if fault and (not settings.version or fault.kind != "misfit")
+            ]
             query = {key: text for key, text in query.items() if key not in stale}
             query |= {letter: lineup.runs[letter].reading.experiment.solver for letter in lineup.replaced}
             settings.query, lineup = query, compute(compare_jobs.line_up, query)
         self.good_problem = problem_part(query)
         faults = [
-            text if problem_part({key: ""}) else f"Run {letter.upper()}: {text}"
+            str(fault) if problem_part({key: ""}) else f"Run {letter.upper()}: {fault}"
             for letter, shown in lineup.runs.items()
-            for key, text in shown.reading.faults.items()
+            for key, fault in shown.reading.faults.items()
         ]
         return query, lineup, [*settings.link_faults, *dict.fromkeys(faults)]
 
