@@ -27,6 +27,7 @@ from .solvers.events import (
 )
 from .solvers.options import option
 from .solvers.own import solver
+from .solvers.pseudocode import Symbol
 from .solvers.status import Status
 from .views.python.comparison import Comparison, compare
 from .views.python.trace import Trace
@@ -55,6 +56,7 @@ __all__ = [
     "Start",
     "Status",
     "Stop",
+    "Symbol",
     "System",
     "Test",
     "Trace",

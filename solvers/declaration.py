@@ -12,6 +12,7 @@ from .counted import Counted
 from .events import Events
 from .moments import Moment
 from .options import Options, Value
+from .pseudocode import Pseudocode
 
 FAMILIES = {
     "textbook": "Textbook methods",
@@ -49,10 +50,7 @@ class Solver:
     run: Callable[[Counted, Vector, Any], Events]
     """The generator, called with the problem, the start and an instance of `options`."""
     pseudocode: Mapping[str, str]
-    """Each line's text under the key that events name it by. The first line is the start's.
-
-    Leading spaces indent; `_{…}` and `^{…}` make subscripts and superscripts.
-    """
+    """A `Pseudocode`, which also declares the symbols and facts. It is the one for the default options."""
     options: type[Options] = Options
     kind: Kind = "objective"
     """The kind of problem that it is written for. An equation solver also takes an objective, as grad f = 0."""
@@ -68,6 +66,13 @@ class Solver:
     """It minimises from values alone, by a stopping test of its own, and its answer is the best point that it saw."""
     black_box: bool = False
     """Someone else's code, seen only through its evaluations: it has no tests or verdicts to show."""
+    pseudocode_for: Callable[[Any], Pseudocode] | None = None
+    """The pseudocode for an instance of `options`, where it depends on them. Its first line keeps its key."""
+
+    def code(self, options: Options) -> Pseudocode:
+        """The pseudocode of a run with these options."""
+        code = self.pseudocode_for(options) if self.pseudocode_for else self.pseudocode
+        return code if isinstance(code, Pseudocode) else Pseudocode(code)
 
     def takes(self, kind: Kind) -> bool:
         return kind in KINDS[self.kind].takes

@@ -14,6 +14,7 @@ from ...problems.vectors import Vector, norm
 from ..declaration import Solver
 from ..events import EVENT_NAMES, RELATIONS, Event, Iteration, Reason, Stop, Test, Trial, Verdict
 from ..options import Options
+from ..pseudocode import Pseudocode
 from .recording import Recording, arrays
 from .runner import Limits, Run
 
@@ -57,7 +58,8 @@ def audit(solver: Solver, problem: Problem, options: Options, x0: Vector | None 
     with np.errstate(all="ignore"):
         checks = {
             "counts": _counts(recording, made),
-            "lines": _lines(recording.events, solver),
+            "lines": _lines(recording.events, recording.method.pseudocode),
+            "facts": _facts(recording.events, recording.method.pseudocode),
             "verdicts": _verdicts(recording.events),
             "values": _values(recording),
             "unchanged": _unchanged(copies),
@@ -92,13 +94,20 @@ def _counts(run: Recording, calls: Counter[str]) -> Iterator[str]:
         yield f"The counts of evaluations are {counted}, but the real calls were {made}."
 
 
-def _lines(events: Sequence[Event], solver: Solver) -> Iterator[str]:
+def _lines(events: Sequence[Event], code: Pseudocode) -> Iterator[str]:
     if not any(isinstance(event, Iteration) for event in events) and not _cut_short(events):
         yield "There is no Iteration event. Yield one at the start and at every new iterate."
     for event in events:
-        if event.line not in solver.pseudocode:
-            known = ", ".join(solver.pseudocode)
+        if event.line not in code:
+            known = ", ".join(code)
             yield f"A {type(event).__name__} names the line {event.line!r}, but the pseudocode has only: {known}."
+
+
+def _facts(events: Sequence[Event], code: Pseudocode) -> Iterator[str]:
+    declared = code.fact_names() | {"fault"}  # which the runner gives to a Stop
+    for event in events if code.facts is not None else ():
+        for name in sorted(event.facts.keys() - declared):
+            yield f"A {type(event).__name__} carries the fact {name!r}, which is not among the declared facts."
 
 
 def _cut_short(events: Sequence[Event]) -> bool:

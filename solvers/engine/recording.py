@@ -13,6 +13,7 @@ from ...problems.kinds import Problem
 from ...problems.vectors import Matrix, Vector
 from ..events import EVENT_NAMES, Event, Stop
 from ..options import Value
+from ..pseudocode import Pseudocode
 from ..status import Status
 from .experiment import Experiment
 from .outcome import Outcome
@@ -33,7 +34,7 @@ class Method:
     id: str
     title: str
     family: str
-    pseudocode: Mapping[str, str]
+    pseudocode: Pseudocode
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +73,7 @@ class Recording:
                 deque(run, maxlen=0)
         solver = run.solver
         return cls(
-            Method(solver.id, solver.title, solver.family, dict(solver.pseudocode)),
+            Method(solver.id, solver.title, solver.family, solver.code(run.options)),
             dict(vars(run.options)),
             run.problem.about,
             run.problem.kind,

@@ -16,6 +16,7 @@ from .. import registry
 from ..declaration import Example, Solver
 from ..events import Events
 from ..options import Option, Options, describe, inherited, option
+from ..pseudocode import Glossary, Lines, Pseudocode, Symbol
 from .guarded import Guarded
 
 _Function = TypeVar("_Function", bound=Callable[..., Events])
@@ -27,23 +28,25 @@ _PRIMARY = 4
 def solver(
     id: str,
     *,
-    pseudocode: Mapping[str, str],
+    pseudocode: Lines,
     title: str = "",
     kind: Kind = "objective",
     derivative_free: bool = False,
+    symbols: Mapping[str, Symbol | str] | None = None,
+    facts: Mapping[str, str] | None = None,
 ) -> Callable[[_Function], _Function]:
     """Register the generator `function(problem, x, option=default, …)` as a solver. Doing so again replaces it.
 
     `pseudocode` has each line's text under the key that events name it by; the first line is the start's. `kind` is
     "objective", "system" or "constrained". A `derivative_free` solver ends by yielding `Stop`, and its answer is the
     best point that it saw. The function's docstring says when to use the method.
+
+    `symbols` and `facts` give the meaning of each. A line `(text, "d, t")` has those symbols explained beside it.
     """
     key = id.strip().lower().replace("_", "-") if isinstance(id, str) else ""
     if not re.fullmatch(r"[a-z0-9][a-z0-9.-]{0,39}", key):
         raise InputError(f"A solver's id is up to 40 letters, digits and hyphens, as in my-descent, not {quoted(id)}.")
-    lines = dict(pseudocode) if isinstance(pseudocode, Mapping) else {}
-    if not lines or not all(isinstance(text, str) for pair in lines.items() for text in pair):
-        raise InputError('pseudocode must be a dictionary of keys and lines, such as {"start": "choose a start x", …}.')
+    lines = _pseudocode(pseudocode, {} if symbols is None else symbols, facts)
     if kind not in get_args(Kind):
         raise unknown("kind of problem", kind, KINDS)
 
@@ -68,6 +71,24 @@ def solver(
         return function
 
     return register
+
+
+def _pseudocode(lines: Lines, symbols: Mapping[str, Symbol | str], facts: Mapping[str, str] | None) -> Pseudocode:
+    def named(given: object, fits: Callable[[Any], bool]) -> bool:
+        return isinstance(given, Mapping) and all(isinstance(key, str) and fits(each) for key, each in given.items())
+
+    def texts(*parts: object) -> bool:
+        return all(isinstance(part, str) for part in parts)
+
+    if not (
+        named(lines, lambda line: texts(line) or (type(line) is tuple and len(line) == 2 and texts(*line))) and lines
+    ):
+        raise InputError('pseudocode must be a dictionary of keys and lines, such as {"start": "choose a start x", …}.')
+    if not named(symbols, lambda symbol: isinstance(symbol, Symbol | str)):
+        raise InputError('symbols must be a dictionary such as {"t": ss.Symbol("the step length", "trial.t"), …}.')
+    if facts is not None and not named(facts, texts):
+        raise InputError('facts must be a dictionary of names and meanings, such as {"slope": "the slope along d"}.')
+    return Pseudocode(lines, Glossary(symbols, None if facts is None else dict(facts)))
 
 
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:

@@ -6,10 +6,23 @@ from typing import NamedTuple
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
 from ..events import Fact, Model, Reason, Steps, Stop, Test, Trial, Verdict
+from ..pseudocode import Glossary, Symbol
 from ..status import Status
 from .arithmetic import Point, finite, negligible, noise, stalled
 
 MAX_WOLFE_TRIALS = 60
+BACKTRACKING = Glossary(
+    {
+        "d": Symbol("the direction", "model[line].direction"),
+        "t": Symbol("the step length", "trial.t"),
+        "c₁": Symbol("the share of the slope's promise that f must keep", "model[line].c1"),
+    },
+    {"slope": "the slope of f along d", "level": "the value that trials are compared with"},
+)
+WOLFE = BACKTRACKING | Glossary(
+    {"c₂": Symbol("the share of the first slope that may remain", "model[line].c2")},
+    {"strong": "whether the slope is bounded on both sides", "reused": "the trial's value was known already"},
+)
 
 
 class Lines(NamedTuple):

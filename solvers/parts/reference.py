@@ -7,6 +7,9 @@ from typing import Self
 
 from ..events import Fact, Reference
 from ..options import Options, option
+from ..pseudocode import Glossary, Symbol
+
+REFERENCE = Glossary({"R": Symbol("the reference: the value to beat", "reference.value")})
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, get_args
 import numpy as np
 
 from ...problems.about import About, Kind
-from ...problems.errors import quoted
+from ...problems.errors import InputError, quoted
 from ...problems.kinds import KINDS
 from ...problems.vectors import MAX_N, Matrix, Vector
 from ..engine.event_fields import FIELDS, Fields, Mismatch, placed
@@ -20,8 +20,10 @@ from ..engine.outcome import Outcome
 from ..engine.recording import Method, Recording
 from ..events import Event, Start, Stop
 from ..options import Value
+from ..pseudocode import Glossary, Symbol
 from .document import damaged, document, too_large
 from .encoder import ABOUT, EXPERIMENT, OUTCOME
+from .method import joined, of_version_1
 from .values import array_of, byte_size, restored
 
 UPLOAD_LIMIT = 50_000_000
@@ -125,12 +127,27 @@ class _Reader(Fields):
         return {name: self.read("a slider", "number", value) for name, value in sliders.items()}
 
     def _method(self) -> Method:
-        rows = self._each("the pseudocode", "items", self._part("method").get("pseudocode"))
-        lines = [self._each("a line of pseudocode", "text", row) for row in rows]
-        if not lines or any(len(line) != 2 for line in lines):
-            raise damaged("its pseudocode must be a list of lines, each with a key and a text")
         names = self._simple("method", dict.fromkeys(("id", "title", "family"), "text"))
-        return Method(**names, pseudocode=dict(lines))
+        lines = dict(self._texts("pseudocode", 2))
+        if not lines:
+            raise damaged("its pseudocode must be a list of lines, each with a key and a text")
+        if self._found["version"] == 1:
+            return Method(**names, pseudocode=of_version_1(names["id"], names["family"], lines))
+        facts = None if self._part("method").get("facts") is None else dict(self._texts("facts", 2))
+        explained, symbols = dict(self._texts("explained", 2)), self._texts("symbols", 3)
+        try:
+            glossary = Glossary({name: Symbol(meaning, held) for name, meaning, held in symbols}, facts)
+            return Method(**names, pseudocode=joined(lines, explained, glossary))
+        except InputError as error:
+            raise damaged(f"its symbols do not fit its pseudocode ({str(error).rstrip('.')})") from None
+
+    def _texts(self, name: str, width: int) -> list[Any]:
+        """A part of the method that is a table of texts."""
+        rows = self._each(f"the {name}", "items", self._part("method").get(name))
+        found = [self._each(f"a line of {name}", "text", row) for row in rows]
+        if any(len(row) != width for row in found):
+            raise damaged(f"its {name} must be a list of lines, each with a key and a text")
+        return found
 
     def _about(self, problem: dict[str, Any]) -> About:
         window = None if problem.get("window") is None else self._each("the window", "number", problem["window"])

@@ -9,6 +9,7 @@ from ..engine.event_fields import FIELDS
 from ..engine.experiment import Experiment
 from ..engine.recording import Recording
 from ..events import EVENT_NAMES, Event
+from .method import written
 from .values import FORMAT, VERSION, Writer
 
 ABOUT = {"title": "text", "id": "text?", "text": "text?", "latex": "text?", "minimum": "number?"}
@@ -32,7 +33,7 @@ def encode(run: Recording) -> str:
     head = {
         "format": FORMAT,
         "version": VERSION,
-        "method": _picked(method, "id", "title", "family") | {"pseudocode": list(method.pseudocode.items())},
+        "method": _picked(method, "id", "title", "family") | written(method.pseudocode),
         "options": run.options,
         "problem": _picked(about, *ABOUT, "window", "solutions", "notes")
         | {"sliders": dict(about.sliders), "kind": run.kind, "x0": run.x0},

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..engine.event_fields import Mismatch
 
-FORMAT, VERSION = "stepscope-trace", 1
+FORMAT, VERSION = "stepscope-trace", 2
 _TYPES: dict[str, np.dtype[Any]] = {"float64": np.dtype("<f8"), "int64": np.dtype("<i8"), "bool": np.dtype("?")}
 _TYPE_OF_KIND = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
 _NOT_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}

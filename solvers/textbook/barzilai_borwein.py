@@ -9,9 +9,10 @@ from ..events import Events, Iteration, Model, ParameterChange, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import SEARCH, backtrack
-from ..parts.reference import ReferenceOptions, ReferenceRule
+from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
+from ..parts.reference import REFERENCE, ReferenceOptions, ReferenceRule
 from ..parts.search_options import DecreaseOptions
+from ..pseudocode import GRADIENT, SECANT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .searching import backtracking_lines
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -26,15 +27,28 @@ class SpectralOptions(DecreaseOptions, ReferenceOptions):
     )
 
 
-PSEUDOCODE = {
-    "start": "choose a start x and σ",
-    "check": "while ‖g‖ > tol:",
-    "reference": "  R = the value to beat: f(x), or more",
-    "model": "  model f as a round bowl of curvature 1/σ",
-    "direction": "  d = −σg, the step to its bottom; t = 1",
-    **backtracking_lines("R"),
-    "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in g)",
-}
+GLOSSARY = (
+    GRADIENT
+    | BACKTRACKING
+    | REFERENCE
+    | SECANT
+    | Glossary(
+        {"σ": Symbol("the spectral step: 1 over the curvature seen", "option.first_step, parameter-change[sigma].new")},
+        {"bend": "sᵀy, where it is not positive"},
+    )
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and σ", "σ, x"),
+        "check": WHILE_STEEP,
+        "reference": ("  R = the value to beat: f(x), or more", "R, x"),
+        "model": ("  model f as a round bowl of curvature 1/σ", "σ"),
+        "direction": ("  d = −σg, the step to its bottom; t = 1", "σ, g, t, d"),
+        **backtracking_lines("R"),
+        "update": ("  σ = sᵀs/sᵀy (s: the step, y: the change in g)", "σ, s, y"),
+    },
+    GLOSSARY,
+)
 
 
 def barzilai_borwein(problem: Counted, x: Vector, options: SpectralOptions) -> Events:

@@ -12,8 +12,9 @@ from ..events import Events, Iteration, Model, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited
 from ..parts.arithmetic import Point
-from ..parts.line_search import SEARCH, wolfe
+from ..parts.line_search import SEARCH, WOLFE, wolfe
 from ..parts.search_options import WolfeOptions
+from ..pseudocode import GRADIENT, SECANT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .newton import model_step
 from .searching import NOCEDAL_WRIGHT
 
@@ -23,17 +24,29 @@ class BfgsOptions(WolfeOptions):
     slope_ratio: float = inherited(WolfeOptions, "slope_ratio", 0.9, primary=True)
 
 
-PSEUDOCODE = {
-    "start": "choose a start x; B = a round bowl",
-    "check": "while ‖g‖ > tol:",
-    "model": "  model m(d) = gᵀd + ½dᵀBd",
-    "direction": "  d = −B⁻¹g, the step to m's minimum; t = 1",
-    "trial": "  try x + td",
-    "test": "  is f low enough, and the slope flatter?",
-    "reject": "  if not: move t and try again",
-    "move": "  x = x + td",
-    "update": "  B = B − BssᵀB/sᵀBs + yyᵀ/sᵀy, so Bs = y",
-}
+GLOSSARY = (
+    GRADIENT
+    | WOLFE
+    | SECANT
+    | Glossary(
+        {"m": "the model of f", "B": Symbol("an estimate of the Hessian", "model.matrix")},
+        {"seen": "the curvature along s"},
+    )
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; B = a round bowl", "B, x"),
+        "check": WHILE_STEEP,
+        "model": ("  model m(d) = gᵀd + ½dᵀBd", "m, g, B, d"),
+        "direction": ("  d = −B⁻¹g, the step to m's minimum; t = 1", "B, g, m, t"),
+        "trial": ("  try x + td", "t, x, d"),
+        "test": ("  is f low enough, and the slope flatter?", "c₁, c₂"),
+        "reject": ("  if not: move t and try again", "t"),
+        "move": ("  x = x + td", "t, x, d"),
+        "update": ("  B = B − BssᵀB/sᵀBs + yyᵀ/sᵀy, so Bs = y", "B, s, y"),
+    },
+    GLOSSARY,
+)
 
 
 def bfgs(problem: Counted, x: Vector, options: BfgsOptions) -> Events:

@@ -9,8 +9,9 @@ from ..events import Events, Iteration
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import SEARCH, backtrack
+from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
 from ..parts.search_options import DecreaseOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode
 from .searching import NOCEDAL_WRIGHT, backtracking_lines
 
 
@@ -22,12 +23,16 @@ class DescentOptions(DecreaseOptions):
     sufficient_decrease: float = inherited(DecreaseOptions, "sufficient_decrease", 1e-4, primary=True)
 
 
-PSEUDOCODE = {
-    "start": "choose a start x",
-    "check": "while ‖g‖ > tol:",
-    "direction": "  d = −g, straight downhill; t = t₀",
-    **backtracking_lines(),
-}
+GLOSSARY = GRADIENT | BACKTRACKING | Glossary({"t₀": "the first step length"})
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x", "x"),
+        "check": WHILE_STEEP,
+        "direction": ("  d = −g, straight downhill; t = t₀", "g, t, t₀, d"),
+        **backtracking_lines(),
+    },
+    GLOSSARY,
+)
 
 
 def gradient_descent(problem: Counted, x: Vector, options: DescentOptions) -> Events:

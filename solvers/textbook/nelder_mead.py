@@ -13,6 +13,7 @@ from ..events import Events, Iteration, Model, Reason, Relation, Safeguard, Step
 from ..moments import Moment
 from ..options import Options, inherited, option
 from ..parts.arithmetic import negligible, noise, stalled
+from ..pseudocode import POINT, Glossary, Pseudocode, Symbol
 from ..status import Status
 
 
@@ -37,19 +38,33 @@ class SimplexOptions(Options):
     tol: float = inherited(Options, "tol", 1e-6, help="Stop when every corner is this near to the best one.")
 
 
-PSEUDOCODE = {
-    "start": "choose a start x",
-    "build": "put n more corners around it: a simplex",
-    "check": "while its size > tol:",
-    "order": "  rank the corners; c = centre of all but worst",
-    "reflect": "  r = the worst corner reflected through c",
-    "expand": "  if r beats the best: try e further; keep one",
-    "keep": "  else if r beats the second worst: keep r",
-    "outside": "  else if r beats the worst: try between c and r",
-    "inside": "  else: try between c and the worst",
-    "shrink": "  if that fails too: shrink towards the best",
-    "probe": "probe each axis; start again if f is lower",
-}
+GLOSSARY = POINT | Glossary(
+    {
+        "simplex": Symbol("n + 1 points; in 2-D a triangle", "model.corners"),
+        "values": Symbol("f at each corner, the best first", "model.values"),
+        "size": Symbol("the longest way from the best corner to another", "iteration[check].g_norm"),
+        "c": Symbol("the centre of the others", "model.centroid"),
+        "r": Symbol("the reflected point", "trial[reflect].x"),
+        "e": Symbol("the expanded point", "trial[expand].x"),
+    },
+    {"axis": "the axis of a probe"},
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x", "x"),
+        "build": ("put n more corners around it: a simplex", "n, simplex"),
+        "check": ("while its size > tol:", "size, tol"),
+        "order": ("  rank the corners; c = centre of all but worst", "c"),
+        "reflect": ("  r = the worst corner reflected through c", "r, c"),
+        "expand": ("  if r beats the best: try e further; keep one", "r, e"),
+        "keep": ("  else if r beats the second worst: keep r", "r"),
+        "outside": ("  else if r beats the worst: try between c and r", "r, c"),
+        "inside": ("  else: try between c and the worst", "c"),
+        "shrink": "  if that fails too: shrink towards the best",
+        "probe": "probe each axis; start again if f is lower",
+    },
+    GLOSSARY,
+)
 _BEATS = {"best": "f(r) < f(best)", "second worst": "f(r) < f(second worst)", "worst": "f(r) < f(worst)"}
 
 

@@ -9,21 +9,32 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Safeguard, Steps
 from ..moments import Moment
 from ..parts.arithmetic import Point, finite
-from ..parts.line_search import SEARCH, backtrack
+from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
 from ..parts.search_options import DecreaseOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .searching import NOCEDAL_WRIGHT, backtracking_lines
 
 _FLATTEST = 1e-8
 """A repaired eigenvalue is at least this share of the largest."""
 
-PSEUDOCODE = {
-    "start": "choose a start x",
-    "check": "while ‖g‖ > tol:",
-    "model": "  model m(d) = gᵀd + ½dᵀHd, H the Hessian",
-    "repair": "  if m has no minimum: make H curve up",
-    "direction": "  d = −H⁻¹g, the step to m's minimum; t = 1",
-    **backtracking_lines(),
-}
+GLOSSARY = (
+    GRADIENT
+    | BACKTRACKING
+    | Glossary(
+        {"m": "the model of f", "H": Symbol("the Hessian", "model.matrix")}, {"lowest": "the lowest eigenvalue of H"}
+    )
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x", "x"),
+        "check": WHILE_STEEP,
+        "model": ("  model m(d) = gᵀd + ½dᵀHd, H the Hessian", "m, g, H, d"),
+        "repair": ("  if m has no minimum: make H curve up", "m, H"),
+        "direction": ("  d = −H⁻¹g, the step to m's minimum; t = 1", "H, g, m, t"),
+        **backtracking_lines(),
+    },
+    GLOSSARY,
+)
 
 
 def newton(problem: Counted, x: Vector, options: DecreaseOptions) -> Events:

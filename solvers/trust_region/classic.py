@@ -13,8 +13,9 @@ from ..events import Events, Iteration, Model, ParameterChange, Reason, Region, 
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point, finite, negligible, stalled
-from ..parts.reference import ReferenceRule
-from .ratio import RatioOptions, ratio_test
+from ..parts.reference import REFERENCE, ReferenceRule
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
+from .ratio import RATIO, RatioOptions, ratio_test
 from .subproblem import SUBPROBLEMS
 
 
@@ -40,18 +41,27 @@ class TrustRegionOptions(RatioOptions):
         self._require_order("radius", "max_radius")
 
 
-PSEUDOCODE = {
-    "start": "choose a start x and a radius Δ",
-    "check": "while ‖g‖ > tol:",
-    "reference": "  R = the value to beat: f(x), or more",
-    "model": "  model m(d) = gᵀd + ½dᵀHd",
-    "region": "  trust it where ‖d‖ ≤ Δ",
-    "trial": "  d = a step that lowers m in that region",
-    "ratio": "  r = (R − f(x + d)) / −m(d)",
-    "shrink": "  if r < μ: reject, shrink Δ, find d again",
-    "move": "  x = x + d",
-    "resize": "  shrink Δ if r < μ₁; grow it if r > μ₂ at the edge",
-}
+GLOSSARY = (
+    GRADIENT
+    | REFERENCE
+    | RATIO
+    | Glossary({"H": Symbol("the Hessian", "model.matrix")}, {"corners": "the bends of the path that the step lies on"})
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and a radius Δ", "Δ, x"),
+        "check": WHILE_STEEP,
+        "reference": ("  R = the value to beat: f(x), or more", "R"),
+        "model": ("  model m(d) = gᵀd + ½dᵀHd", "m, g, H, d"),
+        "region": ("  trust it where ‖d‖ ≤ Δ", "Δ, d"),
+        "trial": ("  d = a step that lowers m in that region", "m, d"),
+        "ratio": ("  r = (R − f(x + d)) / −m(d)", "r, R, m"),
+        "shrink": ("  if r < μ: reject, shrink Δ, find d again", "r, μ, Δ"),
+        "move": ("  x = x + d", "x, d"),
+        "resize": ("  shrink Δ if r < μ₁; grow it if r > μ₂ at the edge", "Δ, r, μ₁, μ₂"),
+    },
+    GLOSSARY,
+)
 
 
 def trust_region(problem: Counted, x: Vector, options: TrustRegionOptions) -> Events:

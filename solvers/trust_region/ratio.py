@@ -7,6 +7,25 @@ from ..events import Test
 from ..options import option
 from ..parts.arithmetic import reduction_ratio
 from ..parts.reference import ReferenceOptions
+from ..pseudocode import Glossary, Symbol
+
+RATIO = Glossary(
+    {
+        "m": "the model of f",
+        "Δ": Symbol("the radius of the trust region", "region.radius, parameter-change[radius].new"),
+        "d": Symbol("the step", "trial[step].step"),
+        "r": Symbol("actual over predicted fall", "test[ratio].left"),
+        "μ": "the least ratio accepted",
+        "μ₁": "a poor ratio",
+        "μ₂": "a very good ratio",
+    },
+    {
+        "actual": "the fall from the reference to the trial",
+        "predicted": "the fall that the model predicts",
+        "ratio": "the ratio that caused a change",
+        "case": "where the step lies in the region, or how it was found",
+    },
+)
 
 
 @dataclass(frozen=True)

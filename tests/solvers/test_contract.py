@@ -59,7 +59,8 @@ def test_runs_keep_the_contract(solver):
 
 @every()
 def test_every_pseudocode_line_is_reached(solver):
-    assert set().union(*(found.lines for _, found in audits(solver.id))) == set(solver.pseudocode)
+    written = set().union(*(found.recording.method.pseudocode for _, found in audits(solver.id)))
+    assert set().union(*(found.lines for _, found in audits(solver.id))) == written
 
 
 @every()

@@ -165,9 +165,9 @@ def test_both_sides_of_a_close_test_look_different():
 
 
 def test_the_lit_lines_symbols_are_explained():
-    scene = scene_of(ss.solve("trfbb", "booth"))
+    scene = scene_of(ss.solve("trust-region", "booth"))
     glosses = dict(zip(scene.pseudocode, scene.glosses, strict=True))
-    assert [part.split(":")[0] for part in glosses["region"].split(" · ")] == ["Δ", "ν", "g", "γ"]
+    assert [part.split(":")[0] for part in glosses["ratio"].split(" · ")] == ["r", "R", "m"]
 
 
 def test_an_accepted_rise_and_its_reference_are_both_in_the_slice():

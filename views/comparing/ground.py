@@ -12,6 +12,7 @@ from ...problems.kinds import KINDS, ConstrainedLeastSquares, Problem, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Method, Recording
 from ...solvers.events import Iteration
+from ...solvers.pseudocode import Pseudocode
 from ...studies.comparing.course import Course, as_posed, spread
 from ..pictures.map import CurveMap, Map
 from ..pictures.plane import PlaneChoice, plane_of
@@ -48,7 +49,9 @@ class Ground:
             for course in courses
             for k in spread(list(course.path), 24 if n > 2 else len(course.path))
         ]
-        together = Recording(Method("", "", "", {}), {}, last.about, last.kind, last.x0, last.outcome, tuple(iterates))
+        together = Recording(
+            Method("", "", "", Pseudocode({})), {}, last.about, last.kind, last.x0, last.outcome, tuple(iterates)
+        )
         together = replace(together, problem=self.problem, samples=dict(self.samples))
         map = (CurveMap if n == 1 else Map)(scene, together, plane_of(together, self.plane), Sampler(together))
         map.closeup, map.panel.movable = None, False

@@ -9,7 +9,6 @@ from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
 from ..scene import Check, Question, Scene
 from .sentences import Sentences
-from .symbols import glosses
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _HANDLERS = {kind: name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
@@ -27,7 +26,7 @@ class Story(Sentences):
             run.method.pseudocode,
             f"{run.about.id or run.about.text or run.about.title} {run.n} {choice}",
         )
-        scene.glosses = glosses(run.method.family, run.method.pseudocode)
+        scene.glosses = run.method.pseudocode.glosses()
         if KEPT_FALLING in run.message:
             scene.headline += f", while {KEPT_FALLING}"
         super().__init__(run, scene, choice)

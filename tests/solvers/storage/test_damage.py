@@ -42,7 +42,7 @@ def test_a_file_cut_anywhere_is_called_cut_short():
         (b'{"cells": [], "nbformat": 4}', "some other JSON"),
         (b"[1, 2]", "some other JSON"),
         (b'{"a": 1, "a": 2}', "some other JSON"),
-        (b'{"format": "stepscope-trace", "version": 2}', "newer Stepscope.*version 2"),
+        (b'{"format": "stepscope-trace", "version": 3}', "newer Stepscope.*version 3"),
         (b"iteration,f\n0,1\n", "not JSON"),
         (b"\x89PNG\r\n\x1a\n\xff", "not JSON"),
         (b"<!doctype html><p>", "web page"),
