@@ -1,5 +1,6 @@
 """Spectral residual methods for systems of equations."""
 
-from .methods import DF_DFSANE, DFSANE, NF_DFSANE
+from .df_dfsane import DF_DFSANE
+from .dfsane import DFSANE, NF_DFSANE
 
 SOLVERS = (DF_DFSANE, NF_DFSANE, DFSANE)

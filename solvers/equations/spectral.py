@@ -1,56 +1,69 @@
-"""The loop of the spectral residual methods, which solve F(x) = 0 with no Jacobian. The merit is f = ‖F‖²/2."""
+"""What the spectral residual methods share. They solve F(x) = 0 with no Jacobian, and their merit is f = ½‖F‖²."""
 
 import math
-from itertools import count
+from dataclasses import dataclass
 
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
-from ..events import Events, Iteration, Model, ParameterChange, Safeguard, Steps
-from ..parts.arithmetic import negligible, slack_sequence, stalled
-from ..parts.filter import Filter, FilterOptions
-from ..parts.reference import ReferenceRule
-from .options import ResidualOptions
-from .two_sided import TwoSidedSearch
+from ..events import Iteration, ParameterChange, Safeguard, Steps
+from ..options import option
+from ..parts.arithmetic import Point, negligible, stalled
+from ..parts.reference import ReferenceOptions
+
+SOURCE = (
+    "F. Arzani and M. R. Peyghami (2016), A filter nonmonotone method for solving systems of nonlinear equations "
+    "(in Persian), Journal of Operational Research in Its Applications 13(2), 85-99"
+)
+
+_UNDERFLOW = 1e-280
+"""Below this, f has lost the digits of ‖F‖."""
 
 
-def spectral_residual(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool = False) -> Events:
-    """With the filter's options this is DF-DFSANE, with `slack` DF-SANE, and with neither NF-DFSANE."""
-    F, sigma = problem.F(x), options.first_step
-    f = float(F.dot(F)) / 2
-    rule = ReferenceRule(options, f)
-    kept = Filter(options, problem.n, f) if isinstance(options, FilterOptions) else None
-    search = TwoSidedSearch(problem, options.sufficient_decrease, "R + η" if slack else "R", kept)
-    for k in count():
-        yield Iteration("check", x, f, F, math.sqrt(2 * f) if f > 1e-280 else norm(F))
-        yield rule.event("reference")
-        level = rule.value + slack_sequence(k) if slack else rule.value
-        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level})
-        x_new, f_new, F_new, t = yield from search.run(x, f, F, sigma, level)
-        # The step is s = -tσF, so s's/s'y takes one pass over the n numbers, unless the difference cancels.
-        change = 2 * f - float(F.dot(F_new))
-        estimate = t * sigma * 2 * f / change if abs(change) > 2e-3 * f else _quotient(x_new - x, F_new - F)
-        if options.min_step <= abs(estimate) <= options.max_step:
-            yield ParameterChange("update", "sigma", sigma, estimate)
-        else:
-            estimate = yield from _repair(options, x, x_new, f_new, sigma, estimate)
-        x, f, F, sigma = x_new, f_new, F_new, estimate
-        rule.feed(f)
+@dataclass(frozen=True)
+class ResidualOptions(ReferenceOptions):
+    first_step: float = option(
+        1.0, "The first trial is x − σF. This is σ at the start.", low=1e-12, high=1e12, label="First step size σ"
+    )
+    sufficient_decrease: float = option(
+        1e-4,
+        "A trial at step length t must be below the reference by this share of t²·f.",
+        low=1e-12,
+        high=0.5,
+        label="Sufficient decrease γ",
+    )
+    min_step: float = option(
+        1e-6, "The size of σ is never below this.", low=1e-30, high=1e12, label="Smallest step size"
+    )
+    max_step: float = option(1e6, "The size of σ never exceeds this.", low=1e-12, high=1e30, label="Largest step size")
+
+    def check(self, n: int) -> None:
+        super().check(n)
+        self._require_order("min_step", "first_step", "max_step")
 
 
-def _quotient(s: Vector, y: Vector) -> float:
-    """s's/s'y, or NaN if s'y = 0."""
-    bend = float(s.dot(y))
-    return float(s.dot(s)) / bend if bend else math.nan
+def evaluate(problem: Counted, x: Vector) -> Point:
+    """x with its merit f, and its residual F in the place of a gradient."""
+    F = problem.F(x)
+    return Point(x, float(F.dot(F)) / 2, F)
 
 
-def _repair(options: ResidualOptions, old: Vector, x: Vector, f: float, sigma: float, estimate: float) -> Steps[float]:
-    """A usable σ at the new point x, where s's/s'y is undefined or out of range."""
-    cause = "clip"
+def iteration(x: Vector, f: float, F: Vector) -> Iteration:
+    return Iteration("check", x, f, F, math.sqrt(2 * f) if f > _UNDERFLOW else norm(F))
+
+
+def update_sigma(options: ResidualOptions, sigma: float, old: Point, new: Point) -> Steps[float]:
+    """σ = sᵀs/sᵀy, with its size kept in range and its sign kept as it is."""
+    s, y = new.x - old.x, new.g - old.g
+    s_s, s_y = float(s.dot(s)), float(s.dot(y))
+    estimate, cause = s_s / s_y if s_y else math.nan, "clip"
+    if options.min_step <= abs(estimate) <= options.max_step:
+        yield ParameterChange("update", "sigma", sigma, estimate)
+        return estimate
     if math.isnan(estimate):
-        if negligible(norm(x - old), old):
+        if negligible(norm(s), old.x):
             yield stalled("update")
         yield Safeguard("update", "no-curvature")
-        cause, estimate = "fallback", 1 / min(max(math.sqrt(2 * f), 1e-5), 1.0)
+        estimate, cause = 1 / min(max(norm(new.g), 1e-5), 1.0), "fallback"  # La Cruz, Martínez and Raydan's rule
     repaired = math.copysign(min(max(abs(estimate), options.min_step), options.max_step), estimate)
     yield ParameterChange("update", "sigma", sigma, repaired, cause, facts={"estimate": estimate})
     return repaired

@@ -2,6 +2,7 @@
 
 from .adaptive import ADAPTIVE_TR
 from .classic import TRUST_REGION
-from .trfbb import NNFBB, TRFBB
+from .nnfbb import NNFBB
+from .trfbb import TRFBB
 
 SOLVERS = (TRUST_REGION, ADAPTIVE_TR, TRFBB, NNFBB)

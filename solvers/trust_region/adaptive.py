@@ -1,8 +1,8 @@
 """The adaptive trust region of Saeidian and Peyghami: the model's Hessian is one number, and the radius follows ‖g‖."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...problems.vectors import EPSILON, Vector, norm
 from ..counted import Counted
@@ -11,6 +11,7 @@ from ..events import Events, Iteration, Model, ParameterChange, Reason, Region, 
 from ..moments import Moment
 from ..options import option
 from ..parts.arithmetic import Point, finite, negligible, stalled
+from ..parts.filter import Filter
 from ..parts.reference import ReferenceRule
 from .ratio import RatioOptions, ratio_test
 
@@ -19,6 +20,8 @@ SOURCE = (
     "trust-region algorithm with the filter technique (in Persian)"
 )
 MIN_CURVATURE = 1e-6
+_NOISE = 1e4 * EPSILON
+"""A change of f below this share of f is too near rounding to give a curvature."""
 
 
 @dataclass(frozen=True)
@@ -48,74 +51,6 @@ class AdaptiveOptions(RatioOptions):
         self._require_order("radius_scale", "max_radius_scale")
 
 
-class AdaptiveStep:
-    """The inner method. Its state, `curvature` (γ) and `scale` (ν), lasts for the whole run."""
-
-    def __init__(self, problem: Counted, options: AdaptiveOptions, accept: Reason) -> None:
-        self.curvature, self.scale = 1.0, options.radius_scale
-        self._problem, self._options, self._accept = problem, options, accept
-
-    def take(
-        self, z: Point, reference: float, rescue: Callable[[Point], Steps[bool]] | None = None
-    ) -> Steps[tuple[Point, bool]]:
-        """Shrink the region until a trial passes the ratio test or `rescue` takes it. Returns it, and if rescued."""
-        problem, options, gamma, size = self._problem, self._options, self.curvature, norm(z.g)
-        yield Model("model", z.x, z.f, z.g, gamma)
-        radius = min(self.scale * size / gamma, options.max_radius)
-        yield Region("region", z.x, radius, facts={"scale": self.scale, "full_step": size / gamma})
-        while True:
-            length = min(size / gamma, radius)
-            if negligible(length, z.x):
-                yield stalled("shrink")
-            d = -(length / size) * z.g
-            x = z.x + d
-            f = problem.f(x)
-            yield Trial("trial", x, f, facts={"case": "boundary" if length == radius else "interior"})
-            reason = Reason.NOT_FINITE
-            if math.isfinite(f):
-                test = ratio_test(options, reference, f, length * (size - gamma * length / 2))
-                yield test
-                if not (test.passed or rescue):
-                    reason = Reason.POOR_RATIO
-                elif finite(g := problem.grad(x)):
-                    new, reason = Point(x, f, g), Reason.POOR_RATIO
-                    if test.passed:
-                        yield Verdict("move", self._accept)
-                    if test.passed or (rescue and (yield from rescue(new))):
-                        yield from self.learn("update", z, new, d)
-                        yield from self._rescale(test.left)
-                        return new, not test.passed
-            yield Verdict("shrink", reason)
-            shrinks = 0
-            while radius >= length:  # a radius that leaves d as it was would only repeat the trial
-                radius, shrinks = options.shrink * radius, shrinks + 1
-            yield Region("shrink", z.x, radius, facts={"shrinks": shrinks})
-
-    def learn(self, line: str, old: Point, new: Point, d: Vector) -> Steps[None]:
-        """Estimate the curvature along the step d from the values and slopes at both its ends."""
-        options, square = self._options, max(float(d @ d), 1e-300)
-        if abs(old.f - new.f) <= 1e4 * EPSILON * abs(new.f):
-            yield Safeguard(line, "values-are-noise")
-            q = float((new.g - old.g) @ d)
-        else:
-            q = 4 * (old.f - new.f) + 3 * float(new.g @ d) + float(old.g @ d)
-        if not q > 0:
-            yield Safeguard(line, "no-upward-curvature", facts={"estimate": q / square})
-            q = options.fallback_curvature
-        before, self.curvature = self.curvature, min(max(MIN_CURVATURE, q / square), options.max_curvature)
-        yield ParameterChange(line, "curvature", before, self.curvature, "" if self.curvature == q / square else "clip")
-
-    def _rescale(self, r: float) -> Steps[None]:
-        options, old = self._options, self.scale
-        if r < options.poor_ratio:
-            self.scale, cause = options.shrink * old, "poor-ratio"
-        elif r > options.good_ratio and old < options.max_radius_scale:
-            self.scale, cause = min(options.grow * old, options.max_radius_scale), "good-ratio"
-        else:
-            return
-        yield ParameterChange("update", "radius_scale", old, self.scale, cause, facts={"ratio": r})
-
-
 PSEUDOCODE = {
     "start": "choose a start x; γ = 1, ν = ν₀",
     "check": "while ‖g‖ > tol:",
@@ -130,14 +65,107 @@ PSEUDOCODE = {
 }
 
 
+class Step(NamedTuple):
+    """The step d that led to `point`, with its ratio r. `rescued` says that it failed and the filter took it."""
+
+    point: Point
+    d: Vector
+    r: float
+    rescued: bool = False
+
+
 def adaptive_tr(problem: Counted, x: Vector, options: AdaptiveOptions) -> Events:
-    here = Point(x, problem.f(x), problem.grad(x))
-    rule, inner = ReferenceRule(options, here.f), AdaptiveStep(problem, options, Reason.GOOD_RATIO)
+    here, gamma, nu = Point(x, problem.f(x), problem.grad(x)), 1.0, options.radius_scale
+    rule = ReferenceRule(options, here.f)
     while True:
         yield Iteration("check", *here)
         yield rule.event("reference")
-        here, _ = yield from inner.take(here, rule.value)
+        step = yield from trust_region_step(problem, options, here, rule.value, gamma, nu)
+        yield Verdict("move", Reason.GOOD_RATIO)
+        gamma = yield from update_curvature("update", options, gamma, here, step.point, step.d)
+        nu = yield from update_radius_scale(options, nu, step.r)
+        here = step.point
         rule.feed(here.f)
+
+
+def trust_region_step(
+    problem: Counted,
+    options: AdaptiveOptions,
+    z: Point,
+    R: float,
+    gamma: float,
+    nu: float,
+    rescuer: Filter | None = None,
+) -> Steps[Step]:
+    """The lines from `model` to `shrink`: shrink the region until a trial passes, or the `rescuer` takes it."""
+    yield Model("model", z.x, z.f, z.g, gamma)
+    g_norm = norm(z.g)
+    full_step, radius = g_norm / gamma, min(nu * g_norm / gamma, options.max_radius)
+    yield Region("region", z.x, radius, facts={"scale": nu, "full_step": full_step})
+    while True:
+        length = min(full_step, radius)
+        if negligible(length, z.x):
+            yield stalled("shrink")
+        d = -(length / g_norm) * z.g
+        x = z.x + d
+        f = problem.f(x)
+        yield Trial("trial", x, f, facts={"case": "boundary" if length == radius else "interior"})
+        reason = Reason.NOT_FINITE
+        if math.isfinite(f):
+            test = ratio_test(options, R, f, predicted=length * (g_norm - gamma * length / 2))
+            yield test
+            if not test.passed and rescuer is None:
+                reason = Reason.POOR_RATIO
+            elif finite(g := problem.grad(x)):
+                new, reason = Point(x, f, g), Reason.POOR_RATIO
+                if test.passed:
+                    return Step(new, d, test.left)
+                if rescuer and (yield from rescuer.offer("rescue", new)):
+                    return Step(new, d, test.left, rescued=True)
+        yield Verdict("shrink", reason)
+        shrinks = 0
+        while radius >= length:  # a radius that leaves d as it was would only repeat the trial
+            radius, shrinks = options.shrink * radius, shrinks + 1
+        yield Region("shrink", z.x, radius, facts={"shrinks": shrinks})
+
+
+def update_curvature(
+    line: str, options: AdaptiveOptions, gamma: float, old: Point, new: Point, d: Vector
+) -> Steps[float]:
+    """γ = q/dᵀd, where q estimates dᵀ∇²f d from the values and slopes at both ends of the step d."""
+    if abs(old.f - new.f) <= _NOISE * abs(new.f):
+        yield Safeguard(line, "values-are-noise")
+        q = float((new.g - old.g) @ d)
+    else:
+        q = 4 * (old.f - new.f) + 3 * float(new.g @ d) + float(old.g @ d)
+    square = squared_length(d)
+    if not q > 0:
+        yield Safeguard(line, "no-upward-curvature", facts={"estimate": q / square})
+        q = options.fallback_curvature
+    return (yield from clip_curvature(line, gamma, q / square, options.max_curvature))
+
+
+def squared_length(d: Vector) -> float:
+    """dᵀd, kept from underflowing so that it can divide."""
+    return max(float(d @ d), 1e-300)
+
+
+def clip_curvature(line: str, gamma: float, estimate: float, highest: float) -> Steps[float]:
+    clipped = min(max(MIN_CURVATURE, estimate), highest)
+    yield ParameterChange(line, "curvature", gamma, clipped, "" if clipped == estimate else "clip")
+    return clipped
+
+
+def update_radius_scale(options: AdaptiveOptions, nu: float, r: float) -> Steps[float]:
+    """ν shrinks after a poor ratio and grows after a good one."""
+    if r < options.poor_ratio:
+        changed, cause = options.shrink * nu, "poor-ratio"
+    elif r > options.good_ratio and nu < options.max_radius_scale:
+        changed, cause = min(options.grow * nu, options.max_radius_scale), "good-ratio"
+    else:
+        return nu
+    yield ParameterChange("update", "radius_scale", nu, changed, cause, facts={"ratio": r})
+    return changed
 
 
 ADAPTIVE_TR = Solver(

@@ -1,88 +1,76 @@
-"""DF-DFSANE and the two methods that its paper compares it with: one loop, with different parts."""
+"""DF-SANE, and NF-DFSANE, which is the same loop with no slack η."""
 
+from dataclasses import dataclass
 from functools import partial
+from itertools import count
 
+from ...problems.vectors import Vector
+from ..counted import Counted
 from ..declaration import Example, Solver
+from ..events import Events, Model, Steps
 from ..moments import Moment
-from .options import DfsaneOptions, FilteredOptions, ResidualOptions
-from .spectral import spectral_residual
+from ..options import inherited
+from ..parts.arithmetic import Point, slack_sequence
+from ..parts.reference import ReferenceOptions, ReferenceRule
+from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
+from .two_sided import falls_enough, shorten, try_point
 
-SOURCE = (
-    "F. Arzani and M. R. Peyghami (2016), A filter nonmonotone method for solving systems of nonlinear equations "
-    "(in Persian), Journal of Operational Research in Its Applications 13(2), 85-99"
-)
 
-_OPENING = {
-    "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
-    "reference": "  R = the value to beat: f(x), or more",
-    "direction": "  d = −σF; t = 1 on each side",
-}
-_CLOSING = {
-    "shorten": "  if none was taken: shorten each t; try again",
-    "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
-}
-FILTERED_PSEUDOCODE = {
-    "start": "choose a start x and σ; empty filter",
-    **_OPENING,
-    "plus": "  try x + td; take it if the filter accepts",
-    "minus": "  try x − td; take it if the filter accepts",
-    "test-plus": "  take x + td if f there ≤ R − γt²f(x)",
-    "test-minus": "  take x − td if f there ≤ R − γt²f(x)",
-    **_CLOSING,
-}
+@dataclass(frozen=True)
+class DfsaneOptions(ResidualOptions):
+    reference: str = inherited(ReferenceOptions, "reference", "max")
 
 
 def _pseudocode(level: str) -> dict[str, str]:
     return {
         "start": "choose a start x and σ",
-        **_OPENING,
+        "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
+        "reference": "  R = the value to beat: f(x), or more",
+        "direction": "  d = −σF; t = 1 on each side",
         "plus": "  try forward, x + td",
         "test-plus": f"  take it if f(x + td) ≤ {level} − γt²f(x)",
         "minus": "  else try backward, x − td",
         "test-minus": f"  take it if f(x − td) ≤ {level} − γt²f(x)",
-        **_CLOSING,
+        "shorten": "  if none was taken: shorten each t; try again",
+        "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
     }
 
 
-DF_DFSANE = Solver(
-    "df-dfsane",
-    "DF-DFSANE",
-    spectral_residual,
-    FILTERED_PSEUDOCODE,
-    FilteredOptions,
-    kind="system",
-    family="equations",
-    source=SOURCE,
-    when="Large systems with no Jacobian. Its filter keeps trials that a line search would throw away.",
-    presets={"paper": {}},
-    examples=(
-        Example(
-            "The filter finds a way",
-            "This trial is far above the value to beat, but its residual is new to the filter, so it is kept. "
-            "Without the filter the method finds no root from here.",
-            "valley-system",
-            moment=Moment("verdict", {"reason": "filter", "uphill": True}, nth=2),
-        ),
-        Example(
-            "With no memory, the filter pays",
-            "With M = 0 the line search lets f only fall, which cuts spectral steps short. The filter keeps them "
-            "whole: compare NF-DFSANE with the same memory.",
-            "bowl",
-            {"memory": 0},
-            moment=Moment("verdict", {"reason": "filter", "uphill": True}),
-        ),
-        Example(
-            "All four tests",
-            "The filter refuses both trials, so the two decrease tests decide.",
-            "four-roots",
-            moment=Moment("verdict", {"line": "test-minus", "reason": "enough-decrease"}),
-        ),
-    ),
-)
+def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool = True) -> Events:
+    here, sigma = evaluate(problem, x), options.first_step
+    rule = ReferenceRule(options, here.f)
+    for k in count():
+        x, f, F = here
+        yield iteration(x, f, F)
+        yield rule.event("reference")
+        level, symbol = (rule.value + slack_sequence(k), "R + η") if slack else (rule.value, "R")
+        d = -sigma * F
+        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level})
+        new = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
+        sigma = yield from update_sigma(options, sigma, here, new)
+        here = new
+        rule.feed(here.f)
+
+
+def _search(problem: Counted, here: Point, d: Vector, level: float, gamma: float, symbol: str) -> Steps[Point]:
+    """The lines from `plus` to `shorten`. `symbol` is what the pseudocode calls the level."""
+    t_plus = t_minus = 1.0
+    while True:
+        plus = yield from try_point(problem, "plus", here.x, t_plus, d)
+        bound = level - gamma * t_plus * t_plus * here.f
+        if (yield from falls_enough("test-plus", plus, bound, f"f(x + td) ≤ {symbol} − γt²f(x)")):
+            return plus
+        minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
+        bound = level - gamma * t_minus * t_minus * here.f
+        if (yield from falls_enough("test-minus", minus, bound, f"f(x − td) ≤ {symbol} − γt²f(x)")):
+            return minus
+        t_plus, t_minus = yield from shorten(here, d, t_plus, plus, t_minus, minus)
+
+
 NF_DFSANE = Solver(
     "nf-dfsane",
     "NF-DFSANE",
-    spectral_residual,
+    partial(dfsane, slack=False),
     _pseudocode("R"),
     ResidualOptions,
     kind="system",
@@ -108,7 +96,7 @@ NF_DFSANE = Solver(
 DFSANE = Solver(
     "dfsane",
     "DF-SANE",
-    partial(spectral_residual, slack=True),
+    dfsane,
     _pseudocode("R + η") | {"reference": "  R = the value to beat; slack η = 1/(1 + k)²"},
     DfsaneOptions,
     kind="system",

@@ -1,0 +1,105 @@
+"""DF-DFSANE: a spectral residual method whose filter sees both trials before the decrease tests do."""
+
+import math
+from dataclasses import dataclass
+
+from ...problems.vectors import Vector
+from ..counted import Counted
+from ..declaration import Example, Solver
+from ..events import Events, Model, Steps
+from ..moments import Moment
+from ..parts.arithmetic import Point
+from ..parts.filter import Filter, FilterOptions
+from ..parts.reference import ReferenceRule
+from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
+from .two_sided import falls_enough, shorten, try_point
+
+
+@dataclass(frozen=True)
+class FilteredOptions(FilterOptions, ResidualOptions):
+    pass
+
+
+PSEUDOCODE = {
+    "start": "choose a start x and σ; empty filter",
+    "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
+    "reference": "  R = the value to beat: f(x), or more",
+    "direction": "  d = −σF; t = 1 on each side",
+    "plus": "  try x + td; take it if the filter accepts",
+    "minus": "  try x − td; take it if the filter accepts",
+    "test-plus": "  take x + td if f there ≤ R − γt²f(x)",
+    "test-minus": "  take x − td if f there ≤ R − γt²f(x)",
+    "shorten": "  if none was taken: shorten each t; try again",
+    "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
+}
+
+
+def df_dfsane(problem: Counted, x: Vector, options: FilteredOptions) -> Events:
+    here, sigma = evaluate(problem, x), options.first_step
+    rule, residual_filter = ReferenceRule(options, here.f), Filter(options, problem.n, here.f)
+    while True:
+        x, f, F = here
+        yield iteration(x, f, F)
+        yield rule.event("reference")
+        d = -sigma * F
+        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": rule.value})
+        new = yield from _search(problem, here, d, rule.value, options.sufficient_decrease, residual_filter)
+        sigma = yield from update_sigma(options, sigma, here, new)
+        here = new
+        rule.feed(here.f)
+
+
+def _search(problem: Counted, here: Point, d: Vector, R: float, gamma: float, residual_filter: Filter) -> Steps[Point]:
+    """The lines from `plus` to `shorten`."""
+    t_plus = t_minus = 1.0
+    while True:
+        plus = yield from try_point(problem, "plus", here.x, t_plus, d)
+        if math.isfinite(plus.f) and (yield from residual_filter.offer("plus", plus)):
+            return plus
+        minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
+        if math.isfinite(minus.f) and (yield from residual_filter.offer("minus", minus)):
+            return minus
+        bound = R - gamma * t_plus * t_plus * here.f
+        if (yield from falls_enough("test-plus", plus, bound, "f(x + td) ≤ R − γt²f(x)", trial=-2)):
+            return plus
+        bound = R - gamma * t_minus * t_minus * here.f
+        if (yield from falls_enough("test-minus", minus, bound, "f(x − td) ≤ R − γt²f(x)")):
+            return minus
+        t_plus, t_minus = yield from shorten(here, d, t_plus, plus, t_minus, minus)
+
+
+DF_DFSANE = Solver(
+    "df-dfsane",
+    "DF-DFSANE",
+    df_dfsane,
+    PSEUDOCODE,
+    FilteredOptions,
+    kind="system",
+    family="equations",
+    source=SOURCE,
+    when="Large systems with no Jacobian. Its filter keeps trials that a line search would throw away.",
+    presets={"paper": {}},
+    examples=(
+        Example(
+            "The filter finds a way",
+            "This trial is far above the value to beat, but its residual is new to the filter, so it is kept. "
+            "Without the filter the method finds no root from here.",
+            "valley-system",
+            moment=Moment("verdict", {"reason": "filter", "uphill": True}, nth=2),
+        ),
+        Example(
+            "With no memory, the filter pays",
+            "With M = 0 the line search lets f only fall, which cuts spectral steps short. The filter keeps them "
+            "whole: compare NF-DFSANE with the same memory.",
+            "bowl",
+            {"memory": 0},
+            moment=Moment("verdict", {"reason": "filter", "uphill": True}),
+        ),
+        Example(
+            "All four tests",
+            "The filter refuses both trials, so the two decrease tests decide.",
+            "four-roots",
+            moment=Moment("verdict", {"line": "test-minus", "reason": "enough-decrease"}),
+        ),
+    ),
+)
