@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..problems.vectors import Matrix, Vector, norm
-from .quick_init import quicken
 from .status import Status
 
 Fact = float | int | bool | str | NDArray[Any]
@@ -270,8 +269,6 @@ EVENT_TYPES: dict[str, type[Event]] = {
 }
 """Each event class under the name that files and lessons use for it."""
 EVENT_NAMES = {kind: name for name, kind in EVENT_TYPES.items()}
-for _kind in EVENT_NAMES:
-    quicken(_kind)
 
 _Result = TypeVar("_Result")
 Events = Iterator[Event]

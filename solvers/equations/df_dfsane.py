@@ -12,7 +12,7 @@ from ..parts.arithmetic import Point
 from ..parts.filter import Filter, FilterOptions
 from ..parts.reference import ReferenceRule
 from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
-from .two_sided import falls_enough, shorten, try_point
+from .two_sided import falls_enough, shorten, step, try_point
 
 
 @dataclass(frozen=True)
@@ -43,28 +43,31 @@ def df_dfsane(problem: Counted, x: Vector, options: FilteredOptions) -> Events:
         yield rule.event("reference")
         d = -sigma * F
         yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": rule.value})
-        new = yield from _search(problem, here, d, rule.value, options.sufficient_decrease, residual_filter)
-        sigma = yield from update_sigma(options, sigma, here, new)
-        here = new
+        new, t = yield from _search(problem, here, d, rule.value, options.sufficient_decrease, residual_filter)
+        old, here = here, new
+        s, y = step(t, d), here.g - old.g
+        sigma = yield from update_sigma(options, sigma, s, y, here)
         rule.feed(here.f)
 
 
-def _search(problem: Counted, here: Point, d: Vector, R: float, gamma: float, residual_filter: Filter) -> Steps[Point]:
-    """The lines from `plus` to `shorten`."""
+def _search(
+    problem: Counted, here: Point, d: Vector, R: float, gamma: float, residual_filter: Filter
+) -> Steps[tuple[Point, float]]:
+    """The lines from `plus` to `shorten`: the point taken, and its signed t."""
     t_plus = t_minus = 1.0
     while True:
         plus = yield from try_point(problem, "plus", here.x, t_plus, d)
         if math.isfinite(plus.f) and (yield from residual_filter.offer("plus", plus)):
-            return plus
+            return plus, t_plus
         minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
         if math.isfinite(minus.f) and (yield from residual_filter.offer("minus", minus)):
-            return minus
+            return minus, -t_minus
         bound = R - gamma * t_plus * t_plus * here.f
         if (yield from falls_enough("test-plus", plus, bound, "f(x + td) ≤ R − γt²f(x)", trial=-2)):
-            return plus
+            return plus, t_plus
         bound = R - gamma * t_minus * t_minus * here.f
         if (yield from falls_enough("test-minus", minus, bound, "f(x − td) ≤ R − γt²f(x)")):
-            return minus
+            return minus, -t_minus
         t_plus, t_minus = yield from shorten(here, d, t_plus, plus, t_minus, minus)
 
 

@@ -13,7 +13,7 @@ from ..options import inherited
 from ..parts.arithmetic import Point, slack_sequence
 from ..parts.reference import ReferenceOptions, ReferenceRule
 from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
-from .two_sided import falls_enough, shorten, try_point
+from .two_sided import falls_enough, shorten, step, try_point
 
 
 @dataclass(frozen=True)
@@ -46,24 +46,27 @@ def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool
         level, symbol = (rule.value + slack_sequence(k), "R + η") if slack else (rule.value, "R")
         d = -sigma * F
         yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level})
-        new = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
-        sigma = yield from update_sigma(options, sigma, here, new)
-        here = new
+        new, t = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
+        old, here = here, new
+        s, y = step(t, d), here.g - old.g
+        sigma = yield from update_sigma(options, sigma, s, y, here)
         rule.feed(here.f)
 
 
-def _search(problem: Counted, here: Point, d: Vector, level: float, gamma: float, symbol: str) -> Steps[Point]:
-    """The lines from `plus` to `shorten`. `symbol` is what the pseudocode calls the level."""
+def _search(
+    problem: Counted, here: Point, d: Vector, level: float, gamma: float, symbol: str
+) -> Steps[tuple[Point, float]]:
+    """The lines from `plus` to `shorten`: the point taken, and its signed t. `symbol` is what the pseudocode calls the level."""
     t_plus = t_minus = 1.0
     while True:
         plus = yield from try_point(problem, "plus", here.x, t_plus, d)
         bound = level - gamma * t_plus * t_plus * here.f
         if (yield from falls_enough("test-plus", plus, bound, f"f(x + td) ≤ {symbol} − γt²f(x)")):
-            return plus
+            return plus, t_plus
         minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
         bound = level - gamma * t_minus * t_minus * here.f
         if (yield from falls_enough("test-minus", minus, bound, f"f(x − td) ≤ {symbol} − γt²f(x)")):
-            return minus
+            return minus, -t_minus
         t_plus, t_minus = yield from shorten(here, d, t_plus, plus, t_minus, minus)
 
 

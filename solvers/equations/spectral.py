@@ -51,16 +51,15 @@ def iteration(x: Vector, f: float, F: Vector) -> Iteration:
     return Iteration("check", x, f, F, math.sqrt(2 * f) if f > _UNDERFLOW else norm(F))
 
 
-def update_sigma(options: ResidualOptions, sigma: float, old: Point, new: Point) -> Steps[float]:
+def update_sigma(options: ResidualOptions, sigma: float, s: Vector, y: Vector, new: Point) -> Steps[float]:
     """σ = sᵀs/sᵀy, with its size kept in range and its sign kept as it is."""
-    s, y = new.x - old.x, new.g - old.g
     s_s, s_y = float(s.dot(s)), float(s.dot(y))
     estimate, cause = s_s / s_y if s_y else math.nan, "clip"
     if options.min_step <= abs(estimate) <= options.max_step:
         yield ParameterChange("update", "sigma", sigma, estimate)
         return estimate
     if math.isnan(estimate):
-        if negligible(norm(s), old.x):
+        if negligible(norm(s), new.x):
             yield stalled("update")
         yield Safeguard("update", "no-curvature")
         estimate, cause = 1 / min(max(norm(new.g), 1e-5), 1.0), "fallback"  # La Cruz, Martínez and Raydan's rule

@@ -1,6 +1,7 @@
 """The steps of a search both ways along a line. Without a Jacobian, nothing says which way is downhill."""
 
 import math
+from functools import cache
 
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
@@ -10,9 +11,18 @@ from ..parts.line_search import shorter
 from .spectral import evaluate
 
 
+_verdict = cache(Verdict)
+"""Events are frozen, so the few verdicts of this search are made once."""
+
+
+def step(t: float, d: Vector) -> Vector:
+    """s = td. Most steps are whole, which saves a pass over n numbers."""
+    return d if t == 1 else t * d
+
+
 def try_point(problem: Counted, line: str, x: Vector, t: float, d: Vector) -> Steps[Point]:
     """The trial x + td, where t is negative on the backward side. It is rejected at once if F is not finite."""
-    z = evaluate(problem, x + d if t == 1 else x + t * d)
+    z = evaluate(problem, x + step(t, d))
     yield Trial(line, z.x, z.f, t)
     if not math.isfinite(z.f):
         yield Verdict(line, Reason.NOT_FINITE)
@@ -24,7 +34,7 @@ def falls_enough(line: str, z: Point, bound: float, formula: str, trial: int = -
     if not math.isfinite(z.f):
         return False
     yield Test(line, "enough decrease", z.f, "<=", bound, formula, trial)
-    yield Verdict(line, Reason.ENOUGH_DECREASE if z.f <= bound else Reason.TOO_LITTLE_DECREASE, trial)
+    yield _verdict(line, Reason.ENOUGH_DECREASE if z.f <= bound else Reason.TOO_LITTLE_DECREASE, trial)
     return z.f <= bound
 
 

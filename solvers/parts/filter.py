@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.vectors import Matrix, Vector, norm
-from ..events import Fact, FilterChange, Steps, Test
+from ..events import Fact, FilterChange, Reason, Steps, Test, Verdict
 from ..options import Options, conflict, option
 from .arithmetic import Point
 
@@ -98,6 +98,14 @@ class Filter:
         self._entries: list[int] = []
         self._joined = 0
         self._bars: Matrix = np.empty((min(self._capacity, 100), n))  # U(w), a row an entry; unused rows stay unpaged
+
+    def offer(self, line: str, point: Point) -> Steps[bool]:
+        """Whether the filter accepts the latest trial. If it does, the trial becomes an entry."""
+        admission = yield from self.consider(line, point)
+        if admission:
+            yield Verdict(line, Reason.FILTER)
+            yield self.admit(line, admission)
+        return admission is not None
 
     def consider(self, line: str, point: Point) -> Steps[Admission | None]:
         """Test a point, whose `g` must be finite. To take it, pass the result to `admit`."""
