@@ -26,3 +26,11 @@ class Status(StrEnum):
     @property
     def out_of_budget(self) -> bool:
         return self.endswith("-limit")
+
+
+class Remark(StrEnum):
+    """What the runner knows of an ending beyond its status."""
+
+    NONE = ""
+    FALLING = "falling"
+    """The run was cut short while f still fell."""

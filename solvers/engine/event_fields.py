@@ -9,7 +9,7 @@ import numpy as np
 
 from ...problems.errors import InputError, quoted
 from ..events import EVENT_TYPES, RELATIONS, Event, Fact, Reason
-from ..status import Status
+from ..status import Remark, Status
 
 FIELDS: dict[str, dict[str, str]] = {
     "start": {"x": "point"},
@@ -132,6 +132,9 @@ class Fields:
 
     def status(self, value: object) -> StrEnum:
         return _member(Status, value)
+
+    def remark(self, value: object) -> StrEnum:
+        return _member(Remark, value)
 
     def point(self, value: object) -> Any:
         return self._shaped(value, (self.n,), f"a flat array of n = {self.n} numbers")

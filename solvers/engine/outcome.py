@@ -10,10 +10,7 @@ from ...problems.errors import FunctionError, counted
 from ...problems.kinds import Objective
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector
-from ..status import Status
-
-KEPT_FALLING = "f kept falling"
-"""The player finds these words in a message, a saved one too, and repeats them in its headline."""
+from ..status import Remark, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +25,16 @@ class Outcome:
     f_evals: int
     g_evals: int
     h_evals: int = 0
+    remark: Remark = Remark.NONE
 
     @property
     def success(self) -> bool:
         return self.status.success
+
+    @property
+    def headline(self) -> str:
+        falling = ", while f kept falling" if self.remark is Remark.FALLING else ""
+        return headline(self.status, self.iterations, self.f_evals) + falling
 
 
 def classify(objective: Objective, x: Vector, g_norm: float) -> tuple[Status, str]:
@@ -82,11 +85,14 @@ def headline(status: Status, iterations: int, evaluations: int) -> str:
     }[status] + f" {cost}"
 
 
-def trend(recent: Sequence[float]) -> str:
+def trend(recent: Sequence[float]) -> tuple[Remark, str]:
     """What f did over the last iterations of a run that was cut short."""
     if len(recent) < 4:
-        return ""
+        return Remark.NONE, ""
     half = len(recent) // 2
     if min(recent[half:]) < min(recent[:half]):
-        return f"{KEPT_FALLING}, to {recent[-1]:.6g}: the method is slow here, or f has no minimum this way."
-    return "f was no longer falling."
+        return (
+            Remark.FALLING,
+            f"f kept falling, to {recent[-1]:.6g}: the method is slow here, or f has no minimum this way.",
+        )
+    return Remark.NONE, "f was no longer falling."

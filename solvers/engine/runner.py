@@ -12,7 +12,7 @@ from ..counted import BudgetSpent, Counted
 from ..declaration import Solver
 from ..events import Event, Events, Iteration, Start, Stop
 from ..options import Options
-from ..status import Status
+from ..status import Remark, Status
 from .outcome import Outcome, classify, headline, trend
 from .second_order import classify_constrained
 
@@ -124,20 +124,20 @@ class Run:
             x, f = stop.x, stop.f
         elif self.solver.derivative_free and math.isfinite(calls.best_f):
             x, f = calls.best_x, calls.best_f
-        status, notes = self._explain(stop, x, g_norm)
+        status, remark, notes = self._explain(stop, x, g_norm)
         if calls.differenced:
             made = " and ".join(sorted(calls.differenced, key=str.lower))
             notes.append(f"The {made} came from finite differences, whose calls are in the counts.")
         iterations = max(self.iteration, 0)
         message = " ".join(filter(None, [headline(status, iterations, calls.f_evals) + ".", *notes]))
         self.outcome = Outcome(
-            status, message, x.copy(), float(f), g_norm, iterations, calls.f_evals, calls.g_evals, calls.h_evals
+            status, message, x.copy(), float(f), g_norm, iterations, calls.f_evals, calls.g_evals, calls.h_evals, remark
         )
         return replace(stop, status=status, x=x, f=f)
 
-    def _explain(self, stop: Stop, x: Vector, g_norm: float) -> tuple[Status, list[str]]:
+    def _explain(self, stop: Stop, x: Vector, g_norm: float) -> tuple[Status, Remark, list[str]]:
         """The final status, and the sentences that follow the headline."""
-        status, problem, notes = stop.status, self.problem, [stop.detail]
+        status, remark, problem, notes = stop.status, Remark.NONE, self.problem, [stop.detail]
         measured = self._latest is not None and self._latest.g is not None
         measure = f"The norm of {problem.traits.vector_words} is {g_norm:.2g}"
         if status is Status.CONVERGED:
@@ -154,12 +154,17 @@ class Run:
                 status, words = classify_constrained(problem, x, self.options.tol, allowed)
                 notes.append(words)
         elif problem.traits.goal == "minimum" and self.calls.best_f < self._floor:
-            return Status.UNBOUNDED, [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."]
+            return (
+                Status.UNBOUNDED,
+                Remark.NONE,
+                [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."],
+            )
         elif status.out_of_budget or status is Status.STALLED:
             if measured:
                 notes.append(f"{measure}, still above the tolerance {self.options.tol:g}.")
             if isinstance(problem, System):
                 notes.append("No root was found: there may be none, or another start may reach one.")
             elif problem.traits.goal == "minimum" and status.out_of_budget:
-                notes.append(trend(list(self._recent)))
-        return status, notes
+                remark, words = trend(list(self._recent))
+                notes.append(words)
+        return status, remark, notes

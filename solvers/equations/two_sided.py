@@ -10,7 +10,6 @@ from ..parts.arithmetic import Point, negligible, stalled
 from ..parts.line_search import shorter
 from .spectral import evaluate
 
-
 _verdict = cache(Verdict)
 """Events are frozen, so the few verdicts of this search are made once."""
 

@@ -21,6 +21,7 @@ from ..engine.recording import Method, Recording
 from ..events import Event, Start, Stop
 from ..options import Value
 from ..pseudocode import Glossary, Symbol
+from ..status import Remark
 from .document import damaged, document, too_large
 from .encoder import ABOUT, EXPERIMENT, OUTCOME
 from .method import joined, of_version_1
@@ -59,7 +60,7 @@ class _Reader(Fields):
         self.n = x0.size
         if problem.get("kind") not in get_args(Kind):
             raise Mismatch("one of " + ", ".join(KINDS), problem.get("kind"), "the problem's kind")
-        outcome = Outcome(**self._simple("outcome", OUTCOME))
+        outcome = self._outcome()
         if not outcome.x.size or min(outcome.iterations, outcome.f_evals, outcome.g_evals) < 0:
             raise damaged("its outcome has no final point, or a negative count")
         if (stride := self.read("stride", "whole", found.get("stride"))) < 1:
@@ -125,6 +126,12 @@ class _Reader(Fields):
     def _sliders(self, given: object) -> dict[str, float]:
         sliders = placed("sliders", self.part, given)
         return {name: self.read("a slider", "number", value) for name, value in sliders.items()}
+
+    def _outcome(self) -> Outcome:
+        if self._found["version"] == 1:  # it had no remark, and its message alone said that f kept falling
+            part = self._part("outcome")
+            part["remark"] = Remark.FALLING if "f kept falling" in str(part.get("message")) else Remark.NONE
+        return Outcome(**self._simple("outcome", OUTCOME))
 
     def _method(self) -> Method:
         names = self._simple("method", dict.fromkeys(("id", "title", "family"), "text"))

@@ -15,6 +15,7 @@ from .values import FORMAT, VERSION, Writer
 ABOUT = {"title": "text", "id": "text?", "text": "text?", "latex": "text?", "minimum": "number?"}
 OUTCOME = {
     "status": "status",
+    "remark": "remark",
     "message": "text",
     "x": "point",
     "f": "number",

@@ -9,7 +9,6 @@ from ...problems.kinds import KINDS
 from ...solvers import registry
 from ...solvers.declaration import Solver
 from ...solvers.engine.contract import Audit, audit
-from ...solvers.engine.outcome import headline
 from ...solvers.events import Stop
 from ...solvers.own.error_location import described
 from ..families import scene_of
@@ -55,7 +54,7 @@ def check(name: str) -> Report:
             faults.setdefault((error.kind, error.keys), f"On {where}: {error}")
             continue
         run = found.recording
-        runs.append(f"{where}: {headline(run.status, run.iterations, run.f_evals)}.")
+        runs.append(f"{where}: {run.outcome.headline}.")
         solved |= run.success
         unreached = {key: text for key, text in unreached.items() if key not in found.lines}
         for kind, fault in _faults(found).items():

@@ -3,7 +3,6 @@
 import math
 
 from ...solvers import events as ev
-from ...solvers.engine.outcome import KEPT_FALLING, headline
 from ...solvers.engine.recording import Recording
 from ..numbers import apart, coordinates, num
 from ..pictures.plane import PlaneChoice
@@ -20,15 +19,13 @@ class Story(Sentences):
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         scene = Scene(
             f"{run.method.title} · {run.about.title}",
-            headline(run.status, run.iterations, run.f_evals),
+            run.outcome.headline,
             run.message,
             run.success,
             run.method.pseudocode,
             f"{run.about.id or run.about.text or run.about.title} {run.n} {choice}",
         )
         scene.glosses = run.method.pseudocode.glosses()
-        if KEPT_FALLING in run.message:
-            scene.headline += f", while {KEPT_FALLING}"
         super().__init__(run, scene, choice)
         self._rows: list[dict[str, str]] = []
         self._rejected = 0

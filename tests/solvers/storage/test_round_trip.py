@@ -148,6 +148,7 @@ def test_version_1_files_open_whole(path, monkeypatch):
     assert trace.x.tolist() == written["arrays"][written["outcome"]["x"]["array"]]["values"]
     scene = scene_of(trace)
     assert len(scene.texts) == written["steps"] and all(scene.texts)
+    assert scene.headline.endswith("while f kept falling") == (path.stem in ("derivative-free", "flow", "trust-region"))
     assert any(kind == "field" and style.relief for kind, style in scene.panels["map"].layers), "no contours"
     assert not any("not sampled" in str(layer.texts) for p in scene.panels.values() for layer in p.layers.values())
 
