@@ -56,7 +56,7 @@ def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool
 def _search(
     problem: Counted, here: Point, d: Vector, level: float, gamma: float, symbol: str
 ) -> Steps[tuple[Point, float]]:
-    """The lines from `plus` to `shorten`: the point taken, and its signed t. `symbol` is what the pseudocode calls the level."""
+    """The lines from `plus` to `shorten`: the point taken, and its signed t. `symbol` names the level."""
     t_plus = t_minus = 1.0
     while True:
         plus = yield from try_point(problem, "plus", here.x, t_plus, d)
