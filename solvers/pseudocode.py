@@ -116,7 +116,9 @@ POINT = Glossary(
     }
 )
 GRADIENT = POINT | Glossary({"g": Symbol("the gradient", "iteration.g")})
-"""What nearly every method has. `POINT` is for those that use no gradient."""
+RESIDUAL = POINT | Glossary(
+    {"f": Symbol("the merit ½‖F‖²", "iteration.f"), "F": Symbol("the residuals of the equations", "iteration.g")}
+)
 SECANT = Glossary(
     {"s": Symbol("the last move", "verdict.move"), "y": Symbol("the change in the gradient", "verdict.change")}
 )

@@ -15,6 +15,7 @@ from ..events import Events, Iteration, Stop, Trial
 from ..options import Options, inherited, option
 from ..parts.optimality import stationarity, violation
 from ..penalty.options import PenaltyOptions
+from ..pseudocode import POINT, Glossary, Symbol
 from ..status import Status
 from .callbacks import Emit, events_of
 from .watching import NO_LIMIT, gave_up, pseudocode, remembering
@@ -159,11 +160,12 @@ def trust_constr(problem: Counted, x: Vector, options: ConstrainedOptions) -> Ev
     return events_of(work)
 
 
+_GLOSSARY = POINT | Glossary({"V": Symbol("how far the constraints are broken", "iteration.violation")})
 SLSQP = Solver(
     "scipy-slsqp",
     "SciPy SLSQP",
     slsqp,
-    pseudocode("SLSQP", "it is feasible and optimal", "the constraints"),
+    pseudocode("SLSQP", "it is feasible and optimal", "the constraints", _GLOSSARY),
     ConstrainedOptions,
     kind="constrained",
     family="scipy",
@@ -177,7 +179,9 @@ TRUST_CONSTR = Solver(
     "scipy-trust-constr",
     "SciPy trust-constr",
     trust_constr,
-    pseudocode("trust-constr", "it is feasible and optimal", "the constraints", "SciPy moves x, or keeps it"),
+    pseudocode(
+        "trust-constr", "it is feasible and optimal", "the constraints", _GLOSSARY, "SciPy moves x, or keeps it"
+    ),
     ConstrainedOptions,
     kind="constrained",
     family="scipy",

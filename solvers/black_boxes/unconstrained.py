@@ -13,6 +13,7 @@ from ..declaration import Example, Solver
 from ..events import Event, Events, Iteration, Stop, Trial
 from ..options import Options, inherited, option
 from ..parts.arithmetic import negligible
+from ..pseudocode import GRADIENT, POINT, RESIDUAL
 from ..status import Status
 from .callbacks import Emit, events_of
 from .watching import NO_LIMIT, gave_up, pseudocode, remembering
@@ -149,7 +150,7 @@ LBFGSB = Solver(
     "scipy-lbfgsb",
     "SciPy L-BFGS-B",
     lbfgsb,
-    pseudocode("L-BFGS-B", "‖g‖ ≤ tol", "f and g"),
+    pseudocode("L-BFGS-B", "‖g‖ ≤ tol", "f and g", GRADIENT),
     LbfgsbOptions,
     family="scipy",
     source="Byrd, Lu, Nocedal and Zhu (1995), as scipy.optimize.minimize(method='L-BFGS-B')",
@@ -161,7 +162,7 @@ DFSANE = Solver(
     "scipy-dfsane",
     "SciPy df-sane",
     dfsane,
-    pseudocode("df-sane", "‖F‖ ≤ tol", "F"),
+    pseudocode("df-sane", "‖F‖ ≤ tol", "F", RESIDUAL),
     DfsaneOptions,
     kind="system",
     family="scipy",
@@ -174,7 +175,7 @@ COBYQA = Solver(
     "scipy-cobyqa",
     "SciPy COBYQA",
     cobyqa,
-    pseudocode("COBYQA", "its radius ≤ tol", "f", "a new lowest point becomes x"),
+    pseudocode("COBYQA", "its radius ≤ tol", "f", POINT, "a new lowest point becomes x"),
     CobyqaOptions,
     family="scipy",
     source="Ragonneau and Zhang, as scipy.optimize.minimize(method='COBYQA')",

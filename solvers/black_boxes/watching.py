@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems.vectors import Vector
 from ..events import Stop
+from ..pseudocode import Glossary, Pseudocode
 from ..status import Status
 
 NO_LIMIT = 2**31 - 1
@@ -16,12 +17,15 @@ NO_LIMIT = 2**31 - 1
 _Value = TypeVar("_Value")
 
 
-def pseudocode(name: str, until: str, evaluates: str, moves: str = "SciPy moves to a new point x") -> dict[str, str]:
-    return {
+def pseudocode(
+    name: str, until: str, evaluates: str, glossary: Glossary, moves: str = "SciPy moves to a new point x"
+) -> Pseudocode:
+    lines = {
         "start": f"hand the start x to SciPy's {name}",
         "evaluate": f"SciPy asks for {evaluates} at a point; we cannot see why",
         "iterate": f"{moves}; stop if {until}",
     }
+    return Pseudocode(lines, glossary)
 
 
 def remembering(function: Callable[[Vector], _Value]) -> Callable[[Vector], _Value]:

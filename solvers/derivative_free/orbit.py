@@ -7,28 +7,62 @@ import numpy as np
 from ...problems.vectors import EPSILON, Vector, norm
 from ..counted import Counted
 from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Stop, Test, Verdict
+from ..pseudocode import POINT, Glossary, Pseudocode, Symbol
 from ..status import Status
 from .bank import Bank
 from .fitting import Fit, fit_model, probe
 from .options import SortOrbitOptions
 from .step import model_step
 
-PSEUDOCODE = {
-    "start": "choose a start x and a radius Δ",
-    "bank": "evaluate each x + Δe_{i}; keep every f in a bank",
-    "recentre": "repeat: if re-centring, x = the bank's best point",
-    "check": "  give up if Δ is too small",
-    "affine": "  pick n bank points in independent directions",
-    "geometry": "  if some are lacking, evaluate f there",
-    "model": "  add more points; fit the model m through all",
-    "critical": "  if m is flat at x, even for a tiny Δ: stop",
-    "trial": "  d = a step that lowers m, with ‖d‖ ≤ Δ",
-    "ratio": "  r = (fall in f) / (fall in m)",
-    "move": "  if r is high enough: x = x + d",
-    "grow": "  if r ≥ η₁: grow Δ, unless d was short",
-    "shrink": "  else if m is fully linear: shrink Δ",
-    "improve": "  else: evaluate f in a missing direction",
-}
+GLOSSARY = POINT | Glossary(
+    {
+        "Δ": Symbol("the radius of the trust region", "iteration.radius, parameter-change[radius].new"),
+        "d": Symbol("the step", "trial[step].step"),
+        "r": Symbol("actual over predicted fall", "test[ratio].left"),
+        "m": "the model of f",
+        "bank": "all the points evaluated so far",
+        "η₀": "the least ratio accepted from a fully linear model",
+        "η₁": "the ratio of a successful step",
+        "fully linear": "built on nearby points in every direction",
+    },
+    {
+        "centre": "x's number in the bank",
+        "number": "a trial's number in the bank",
+        "from": "the number of the centre that is left",
+        "to": "the number of the new centre",
+        "bank": "how many points the bank holds",
+        "affine": "the numbers of the points in independent directions",
+        "near": "how many of those are near x",
+        "far": "how many are far",
+        "lacking": "how many directions have no point",
+        "members": "the numbers of the model's points",
+        "fully_linear": "whether the model is fully linear",
+        **dict.fromkeys(("kernel", "shape", "positions", "weights", "constant", "tilt"), "a part of the model"),
+        "backtracked": "the point that backtracking along the model's slope found",
+        "actual": "the fall in f",
+        "predicted": "the fall in m",
+        "ratio": "the ratio that caused a change",
+    },
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and a radius Δ", "Δ, x"),
+        "bank": ("evaluate each x + Δe_{i}; keep every f in a bank", "Δ, bank, x"),
+        "recentre": ("repeat: if re-centring, x = the bank's best point", "bank, x"),
+        "check": ("  give up if Δ is too small", "Δ"),
+        "affine": ("  pick n bank points in independent directions", "n, bank"),
+        "geometry": "  if some are lacking, evaluate f there",
+        "model": ("  add more points; fit the model m through all", "m"),
+        "critical": ("  if m is flat at x, even for a tiny Δ: stop", "m, Δ, x"),
+        "trial": ("  d = a step that lowers m, with ‖d‖ ≤ Δ", "m, Δ, d"),
+        "ratio": ("  r = (fall in f) / (fall in m)", "r, m"),
+        "move": ("  if r is high enough: x = x + d", "r, η₀, η₁"),
+        "grow": ("  if r ≥ η₁: grow Δ, unless d was short", "r, η₁, Δ, d"),
+        "shrink": ("  else if m is fully linear: shrink Δ", "m, fully linear, Δ"),
+        "improve": "  else: evaluate f in a missing direction",
+    },
+    GLOSSARY,
+)
 _TOO_SMALL = (
     "The radius, {:.2g}, is too small to go on, and the model is not flat. x may be as good as rounding allows, or lie "
     "at a kink or at the edge of the function's domain."

@@ -19,6 +19,8 @@ from .recording import Recording, arrays
 from .runner import Limits, Run
 
 _LIMITS = Limits(events=200_000)
+RUNNER_FACTS = frozenset({"fault"})
+"""The facts that the runner adds, which no solver declares."""
 _NEEDS_NO_TEST = (Reason.UNCHECKED, Reason.NOT_FINITE)
 
 
@@ -104,7 +106,7 @@ def _lines(events: Sequence[Event], code: Pseudocode) -> Iterator[str]:
 
 
 def _facts(events: Sequence[Event], code: Pseudocode) -> Iterator[str]:
-    declared = code.fact_names() | {"fault"}  # which the runner gives to a Stop
+    declared = code.fact_names() | RUNNER_FACTS
     for event in events if code.facts is not None else ():
         for name in sorted(event.facts.keys() - declared):
             yield f"A {type(event).__name__} carries the fact {name!r}, which is not among the declared facts."

@@ -9,9 +9,10 @@ from ..declaration import Example, Solver
 from ..events import Events, Model, Steps
 from ..moments import Moment
 from ..parts.arithmetic import Point
-from ..parts.filter import Filter, FilterOptions
+from ..parts.filter import FILTER, Filter, FilterOptions
 from ..parts.reference import ReferenceRule
-from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
+from ..pseudocode import Glossary, Pseudocode
+from .spectral import SOURCE, SPECTRAL, ResidualOptions, evaluate, iteration, update_sigma
 from .two_sided import falls_enough, shorten, step, try_point
 
 
@@ -20,18 +21,22 @@ class FilteredOptions(FilterOptions, ResidualOptions):
     pass
 
 
-PSEUDOCODE = {
-    "start": "choose a start x and σ; empty filter",
-    "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
-    "reference": "  R = the value to beat: f(x), or more",
-    "direction": "  d = −σF; t = 1 on each side",
-    "plus": "  try x + td; take it if the filter accepts",
-    "minus": "  try x − td; take it if the filter accepts",
-    "test-plus": "  take x + td if f there ≤ R − γt²f(x)",
-    "test-minus": "  take x − td if f there ≤ R − γt²f(x)",
-    "shorten": "  if none was taken: shorten each t; try again",
-    "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
-}
+GLOSSARY = SPECTRAL | FILTER | Glossary({"filter": "past residuals that a new one must improve on"})
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and σ; empty filter", "σ, filter, x"),
+        "check": ("while ‖F‖ > tol, with merit f = ½‖F‖²:", "F, f, tol"),
+        "reference": ("  R = the value to beat: f(x), or more", "R"),
+        "direction": ("  d = −σF; t = 1 on each side", "σ, F, t, d"),
+        "plus": ("  try x + td; take it if the filter accepts", "t, filter, d"),
+        "minus": ("  try x − td; take it if the filter accepts", "t, filter, d"),
+        "test-plus": ("  take x + td if f there ≤ R − γt²f(x)", "R, γ, t"),
+        "test-minus": ("  take x − td if f there ≤ R − γt²f(x)", "R, γ, t"),
+        "shorten": ("  if none was taken: shorten each t; try again", "t"),
+        "update": ("  σ = sᵀs/sᵀy (s: the step, y: the change in F)", "σ, s, y, F"),
+    },
+    GLOSSARY,
+)
 
 
 def df_dfsane(problem: Counted, x: Vector, options: FilteredOptions) -> Events:

@@ -12,7 +12,8 @@ from ..moments import Moment
 from ..options import inherited
 from ..parts.arithmetic import Point, slack_sequence
 from ..parts.reference import ReferenceOptions, ReferenceRule
-from .spectral import SOURCE, ResidualOptions, evaluate, iteration, update_sigma
+from ..pseudocode import Glossary, Pseudocode
+from .spectral import SOURCE, SPECTRAL, ResidualOptions, evaluate, iteration, update_sigma
 from .two_sided import falls_enough, shorten, step, try_point
 
 
@@ -21,19 +22,22 @@ class DfsaneOptions(ResidualOptions):
     reference: str = inherited(ReferenceOptions, "reference", "max")
 
 
-def _pseudocode(level: str) -> dict[str, str]:
-    return {
-        "start": "choose a start x and σ",
-        "check": "while ‖F‖ > tol, with merit f = ½‖F‖²:",
-        "reference": "  R = the value to beat: f(x), or more",
-        "direction": "  d = −σF; t = 1 on each side",
-        "plus": "  try forward, x + td",
-        "test-plus": f"  take it if f(x + td) ≤ {level} − γt²f(x)",
-        "minus": "  else try backward, x − td",
-        "test-minus": f"  take it if f(x − td) ≤ {level} − γt²f(x)",
-        "shorten": "  if none was taken: shorten each t; try again",
-        "update": "  σ = sᵀs/sᵀy (s: the step, y: the change in F)",
+def _pseudocode(*, slack: bool) -> Pseudocode:
+    level, symbols = ("R + η", "R, η, γ, t") if slack else ("R", "R, γ, t")
+    plain, with_slack = "  R = the value to beat: f(x), or more", "  R = the value to beat; slack η = 1/(1 + k)²"
+    lines = {
+        "start": ("choose a start x and σ", "σ, x"),
+        "check": ("while ‖F‖ > tol, with merit f = ½‖F‖²:", "F, f, tol"),
+        "reference": (with_slack, "R, η, k") if slack else (plain, "R"),
+        "direction": ("  d = −σF; t = 1 on each side", "σ, F, t, d"),
+        "plus": ("  try forward, x + td", "t, x, d"),
+        "test-plus": (f"  take it if f(x + td) ≤ {level} − γt²f(x)", symbols),
+        "minus": ("  else try backward, x − td", "t, x, d"),
+        "test-minus": (f"  take it if f(x − td) ≤ {level} − γt²f(x)", symbols),
+        "shorten": ("  if none was taken: shorten each t; try again", "t"),
+        "update": ("  σ = sᵀs/sᵀy (s: the step, y: the change in F)", "σ, s, y, F"),
     }
+    return Pseudocode(lines, SPECTRAL | Glossary({"η": "a slack that fades with the iterations", "k": "the iteration"}))
 
 
 def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool = True) -> Events:
@@ -74,7 +78,7 @@ NF_DFSANE = Solver(
     "nf-dfsane",
     "NF-DFSANE",
     partial(dfsane, slack=False),
-    _pseudocode("R"),
+    _pseudocode(slack=False),
     ResidualOptions,
     kind="system",
     family="equations",
@@ -100,7 +104,7 @@ DFSANE = Solver(
     "dfsane",
     "DF-SANE",
     dfsane,
-    _pseudocode("R + η") | {"reference": "  R = the value to beat; slack η = 1/(1 + k)²"},
+    _pseudocode(slack=True),
     DfsaneOptions,
     kind="system",
     family="equations",

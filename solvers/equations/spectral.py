@@ -8,7 +8,8 @@ from ..counted import Counted
 from ..events import Iteration, ParameterChange, Safeguard, Steps
 from ..options import option
 from ..parts.arithmetic import Point, negligible, stalled
-from ..parts.reference import ReferenceOptions
+from ..parts.reference import REFERENCE, ReferenceOptions
+from ..pseudocode import RESIDUAL, SECANT, Glossary, Symbol
 
 SOURCE = (
     "F. Arzani and M. R. Peyghami (2016), A filter nonmonotone method for solving systems of nonlinear equations "
@@ -17,6 +18,28 @@ SOURCE = (
 
 _UNDERFLOW = 1e-280
 """Below this, f has lost the digits of ‖F‖."""
+SPECTRAL = (
+    RESIDUAL
+    | REFERENCE
+    | SECANT
+    | Glossary(
+        {
+            "σ": Symbol(
+                "the spectral step: 1 over the curvature seen", "option.first_step, parameter-change[sigma].new"
+            ),
+            "d": Symbol("the direction", "trial.direction"),
+            "t": Symbol("the step length, negative on the backward side", "trial.t"),
+            "y": Symbol("the change in F", "verdict.change"),
+            "γ": "a small constant",
+        },
+        {
+            "sigma": "the σ of this line",
+            "level": "the value that trials are compared with",
+            "minus": "the backward side's next t",
+            "estimate": "σ before it was brought into range",
+        },
+    )
+)
 
 
 @dataclass(frozen=True)

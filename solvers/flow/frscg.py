@@ -11,8 +11,9 @@ from ..events import Events, Iteration, Model, ParameterChange, Safeguard, Steps
 from ..moments import Moment
 from ..options import inherited, option
 from ..parts.arithmetic import Point
-from ..parts.line_search import SEARCH, wolfe
+from ..parts.line_search import SEARCH, WOLFE, wolfe
 from ..parts.search_options import WolfeOptions
+from ..pseudocode import GRADIENT, SECANT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .htsa import PAPER
 
 _LEAST_COSINE = 1e-3
@@ -32,19 +33,41 @@ class FrscgOptions(WolfeOptions):
     )
 
 
-PSEUDOCODE = {
-    "start": "choose a start x; θ = 1, d = −g",
-    "check": "while ‖g‖ > tol:",
-    "mix": "  d = −θg + βs, where s is the last move",
-    "overlap": "  if |gᵀg_{old}| ≥ ω‖g‖², or d is hardly downhill:",
-    "restart": "    restart: d = −θg",
-    "direction": "  t = the step as long as the last move",
-    "trial": "  try x + td",
-    "test": "  has f fallen enough, and is it nearly level?",
-    "reject": "    if not: change t and try again",
-    "move": "  x = x + td; s = td, y = change in g",
-    "scale": "  θ = sᵀs/sᵀy;  β = θ‖g‖² / (t θ_{old}‖g_{old}‖²)",
-}
+GLOSSARY = (
+    GRADIENT
+    | WOLFE
+    | SECANT
+    | Glossary(
+        {
+            "d": Symbol("the direction", "model.direction"),
+            "θ": Symbol("the scale of the gradient", "parameter-change[scale].new, model[mix].theta"),
+            "β": Symbol("the weight of the last move", "model[mix].beta"),
+            "ω": "how much two gradients may overlap",
+        },
+        {
+            "gradient_part": "‖θg‖",
+            "move_part": "‖βs‖",
+            "sy": "sᵀy, where it gives no scale",
+            "cause": "the name of the test that failed",
+        },
+    )
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; θ = 1, d = −g", "θ, g, x, d"),
+        "check": WHILE_STEEP,
+        "mix": ("  d = −θg + βs, where s is the last move", "θ, g, β, s"),
+        "overlap": ("  if |gᵀg_{old}| ≥ ω‖g‖², or d is hardly downhill:", "g, ω, d"),
+        "restart": ("    restart: d = −θg", "θ, g, d"),
+        "direction": ("  t = the step as long as the last move", "t"),
+        "trial": ("  try x + td", "t, x, d"),
+        "test": ("  has f fallen enough, and is it nearly level?", "c₁, c₂"),
+        "reject": ("    if not: change t and try again", "t"),
+        "move": ("  x = x + td; s = td, y = change in g", "t, s, y, g"),
+        "scale": ("  θ = sᵀs/sᵀy;  β = θ‖g‖² / (t θ_{old}‖g_{old}‖²)", "θ, s, y, β"),
+    },
+    GLOSSARY,
+)
 
 
 def frscg(problem: Counted, x: Vector, options: FrscgOptions) -> Events:

@@ -13,12 +13,13 @@ from ..events import Events, Iteration, ParameterChange, Reason, Region, Safegua
 from ..moments import Moment
 from ..options import option
 from ..parts.arithmetic import Point, negligible, reduction_ratio, stalled
-from ..parts.line_search import Lines, wolfe
+from ..parts.line_search import WOLFE, Lines, wolfe
 from ..parts.search_options import WolfeOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .attempt import Attempt, decrease_test, settle
 from .curvature import Arc, Curvature
-from .sr1 import LimitedSR1
-from .time_step import LONGEST, TimeStepOptions, lengthen
+from .sr1 import SR1, LimitedSR1
+from .time_step import LONGEST, TIME_STEP, TimeStepOptions, lengthen
 
 SOURCE = (
     "F. Modarres Khiyabani and B. Daneshian (2019), A symmetric rank-one update method for large-scale optimization "
@@ -53,22 +54,49 @@ class HtsaOptions(WolfeOptions, TimeStepOptions):
     )
 
 
-PSEUDOCODE = {
-    "start": "choose a start x and a time step h; B = I",
-    "check": "while ‖g‖ > tol:",
-    "model": "  model m(d) = gᵀd + ½dᵀBd",
-    "flow": "  d = −(B + I/h)⁻¹g: follow the flow for time h",
-    "ratio": "  r = (f(x) − f(x + d)) / (−½gᵀd)",
-    "move": "  if r > μ: x = x + d, and step again:",
-    "subspace": "    V = the last M + 1 gradients",
-    "second": "    d = Vz, where (hVᵀBV + I)z = −hVᵀg",
-    "decrease": "    if f(x + d) ≤ f(x) + c₁gᵀd:",
-    "grow": "      x = x + d; h = τ₂h; next iteration",
-    "rescue": "  rescue: Wolfe search along d; x = x + td",
-    "reset": "  h = max(τ₁h, c/‖g‖)",
-    "update": "after each move: build B by SR1 from m pairs",
-    "restart": "  not positive definite? keep only the newest",
-}
+GLOSSARY = (
+    GRADIENT
+    | TIME_STEP
+    | WOLFE
+    | SR1
+    | Glossary(
+        {
+            "d": Symbol("the step", "trial[flow].step, trial[second].step, model[line].direction"),
+            "r": Symbol("actual over predicted fall", "test[ratio].left"),
+            "μ": "the least ratio accepted",
+            "V": "recent gradients, as columns",
+            "z": Symbol("how much of each", "model[subspace].mix"),
+            "M": "how many past gradients are kept",
+            "c": "a fixed distance",
+        },
+        {
+            "actual": "the fall in f",
+            "predicted": "the fall that the model predicts",
+            "lengths": "the norm of each column of V",
+            "shrunk": "τ₁h",
+            "floor": "c/‖g‖",
+        },
+    )
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and a time step h; B = I", "h, B, I, x"),
+        "check": WHILE_STEEP,
+        "model": ("  model m(d) = gᵀd + ½dᵀBd", "m, g, B, d"),
+        "flow": ("  d = −(B + I/h)⁻¹g: follow the flow for time h", "B, I, h, g"),
+        "ratio": ("  r = (f(x) − f(x + d)) / (−½gᵀd)", "r, g, x, d"),
+        "move": ("  if r > μ: x = x + d, and step again:", "r, μ, x, d"),
+        "subspace": ("    V = the last M + 1 gradients", "V, M"),
+        "second": ("    d = Vz, where (hVᵀBV + I)z = −hVᵀg", "V, z, h, B"),
+        "decrease": ("    if f(x + d) ≤ f(x) + c₁gᵀd:", "c₁, g, x, d"),
+        "grow": ("      x = x + d; h = τ₂h; next iteration", "h, τ₂, x, d"),
+        "rescue": ("  rescue: Wolfe search along d; x = x + td", "t, d, x"),
+        "reset": ("  h = max(τ₁h, c/‖g‖)", "h, τ₁, c, g"),
+        "update": ("after each move: build B by SR1 from m pairs", "B, SR1, pairs"),
+        "restart": "  not positive definite? keep only the newest",
+    },
+    GLOSSARY,
+)
 
 
 def htsa(problem: Counted, x: Vector, options: HtsaOptions) -> Events:

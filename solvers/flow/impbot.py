@@ -13,11 +13,12 @@ from ..moments import Moment
 from ..options import conflict, option
 from ..parts.arithmetic import Point, negligible, stalled
 from ..parts.search_options import DecreaseOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
 from .attempt import decrease_test, settle
 from .curvature import Arc, Curvature
 from .htsa import PAPER
-from .sr1 import LimitedSR1
-from .time_step import TimeStepOptions, lengthen
+from .sr1 import SR1, LimitedSR1
+from .time_step import TIME_STEP, TimeStepOptions, lengthen
 
 
 @dataclass(frozen=True)
@@ -40,19 +41,22 @@ class ImpbotOptions(DecreaseOptions, TimeStepOptions):
             )
 
 
-PSEUDOCODE = {
-    "start": "choose a start x and a time step h; B = I",
-    "check": "while ‖g‖ > tol:",
-    "model": "  model m(d) = gᵀd + ½dᵀBd",
-    "definite": "  shrink h until B + I/h is positive definite",
-    "flow": "  d = −(B + I/h)⁻¹g: follow the flow for time h",
-    "decrease": "  if f(x + d) > f(x) + c₁gᵀd:",
-    "shrink": "    h = τ₁h; find d again",
-    "move": "  x = x + d",
-    "grow": "  if the first d passed: h = τ₂h",
-    "update": "  build B by SR1 from m pairs (or B = Hessian)",
-    "restart": "    not positive definite? keep only the newest",
-}
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x and a time step h; B = I", "h, B, I, x"),
+        "check": WHILE_STEEP,
+        "model": ("  model m(d) = gᵀd + ½dᵀBd", "m, g, B, d"),
+        "definite": ("  shrink h until B + I/h is positive definite", "h, B, I"),
+        "flow": ("  d = −(B + I/h)⁻¹g: follow the flow for time h", "B, I, h, g"),
+        "decrease": ("  if f(x + d) > f(x) + c₁gᵀd:", "c₁, g, x, d"),
+        "shrink": ("    h = τ₁h; find d again", "h, τ₁, d"),
+        "move": ("  x = x + d", "x, d"),
+        "grow": ("  if the first d passed: h = τ₂h", "h, τ₂, d"),
+        "update": ("  build B by SR1 from m pairs (or B = Hessian)", "B, SR1, pairs"),
+        "restart": "    not positive definite? keep only the newest",
+    },
+    GRADIENT | TIME_STEP | SR1,
+)
 
 
 def impbot(problem: Counted, x: Vector, options: ImpbotOptions) -> Events:

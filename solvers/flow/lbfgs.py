@@ -14,10 +14,11 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Safeguard
 from ..moments import Moment
 from ..parts.arithmetic import Point
-from ..parts.line_search import SEARCH, wolfe
+from ..parts.line_search import SEARCH, WOLFE, wolfe
 from ..parts.search_options import WolfeOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .htsa import PAPER
-from .pairs import Pair, PairOptions, remember
+from .pairs import PAIRS, Pair, PairOptions, remember
 
 _BLAS_PAYS = range(100, 10_001)
 """At these n, direct BLAS calls halve the time of the two loops. Below them SciPy is not worth importing, and above
@@ -29,16 +30,25 @@ class LbfgsOptions(WolfeOptions, PairOptions):
     pass
 
 
-PSEUDOCODE = {
-    "start": "choose a start x; no pairs yet",
-    "check": "while ‖g‖ > tol:",
-    "model": "  B = BFGS matrix of the last m pairs (s, y)",
-    "direction": "  d = −B⁻¹g; t = 1 (1/‖g‖ with no pairs)",
-    "trial": "  try x + td",
-    "test": "  has f fallen enough, and the slope flattened?",
-    "reject": "    if not: change t and try again",
-    "move": "  x = x + td; store s = td, y = change in g",
-}
+GLOSSARY = (
+    GRADIENT
+    | WOLFE
+    | PAIRS
+    | Glossary({"B": "an estimate of the Hessian", "d": Symbol("the direction", "model.direction")})
+)
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; no pairs yet", "pairs, x"),
+        "check": WHILE_STEEP,
+        "model": ("  B = BFGS matrix of the last m pairs (s, y)", "B, pairs, s, y"),
+        "direction": ("  d = −B⁻¹g; t = 1 (1/‖g‖ with no pairs)", "B, g, t, pairs"),
+        "trial": ("  try x + td", "t, x, d"),
+        "test": ("  has f fallen enough, and the slope flattened?", "c₁, c₂"),
+        "reject": ("    if not: change t and try again", "t"),
+        "move": ("  x = x + td; store s = td, y = change in g", "t, s, y, g"),
+    },
+    GLOSSARY,
+)
 
 
 def lbfgs(problem: Counted, x: Vector, options: LbfgsOptions) -> Events:

@@ -8,8 +8,13 @@ from ...problems.vectors import Vector, norm
 from ..events import Safeguard, Steps
 from ..options import Options, option
 from ..parts.arithmetic import Point
+from ..pseudocode import SECANT, Glossary, Symbol
 
 _LEAST_COSINE = 1e-10
+PAIRS = SECANT | Glossary(
+    {"pairs": Symbol("moves, each with its change in the gradient", "model.pairs")},
+    {"sy": "sᵀy of a pair that was refused", "dropped": "how many pairs were forgotten"},
+)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,24 @@ import numpy as np
 from ...problems.vectors import EPSILON, Matrix, Vector, norm
 from ..events import Safeguard, Steps
 from ..parts.arithmetic import Point
+from ..pseudocode import Glossary, Symbol
 from .curvature import Curvature
-from .pairs import Pair, remember
+from .pairs import PAIRS, Pair, remember
+
+SR1 = PAIRS | Glossary(
+    {
+        "B": Symbol("an estimate of the Hessian", "model.matrix"),
+        "SR1": "the symmetric rank-one update",
+        "I": "the identity matrix",
+    },
+    {
+        "eigenvalues": "those of B",
+        "parts": "the part of g along each eigenvector",
+        "lowest": "the lowest eigenvalue",
+        "skipped": "how many pairs could not be used",
+        "newest": "whether the newest pair is among them",
+    },
+)
 
 
 class LimitedSR1:

@@ -4,9 +4,21 @@ from dataclasses import dataclass
 
 from ..events import ParameterChange, Steps
 from ..options import option
+from ..pseudocode import Glossary, Symbol
 from .pairs import PairOptions
 
 LONGEST = 1e16
+TIME_STEP = Glossary(
+    {
+        "h": Symbol("the time step", "option.time_step, parameter-change[time_step].new"),
+        "d": Symbol("the step", "trial[flow].step"),
+        "m": "the model of f",
+        "τ₁": "a factor below 1",
+        "τ₂": "a factor above 1",
+        "c₁": "the share of the slope's promise that f must keep",
+    },
+    {"time_step": "the h of this model or step", "slope": "the slope of f along d"},
+)
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,22 @@ from numpy.typing import NDArray
 from ...problems.vectors import Matrix, Vector, norm
 from ..events import Fact, FilterChange, Reason, Steps, Test, Verdict
 from ..options import Options, conflict, option
+from ..pseudocode import Glossary
 from .arithmetic import Point
 
 _SHORT = 64
 """Vectors up to this long are compared in full; longer ones are first probed at a likely component."""
+FILTER = Glossary(
+    {"filter": "past gradients that a new one must improve on"},
+    {
+        "candidate": "the vector v that is offered to the filter",
+        "size": "how many entries the filter holds",
+        "entry": "the number of the entry w that blocks v, or comes nearest to it",
+        "component": "the component j on which v does best against that entry",
+        "entries": "the numbers of all entries",
+        "components": "for each entry, the component on which v does best",
+    },
+)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,13 @@ from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, Safeguard, Steps, Test
 from ..moments import Moment
+from ..pseudocode import Pseudocode
 from ..status import Status
 from .active_set import ActiveSet
 from .controls import Controls
 from .curvature import Curvature
 from .ending import Ending, undefined_start
+from .glossary import GLOSSARY
 from .merit import Iterate, Merit
 from .options import WIDE, PenaltyOptions
 from .steps import Stepper
@@ -21,22 +23,25 @@ from .steps import Stepper
 CLEARLY_CLOSER = 0.99
 """Of two passes that found no feasible point, the second is kept only with at most this share of the first's V."""
 
-PSEUDOCODE = {
-    "start": "choose x and μ; ψ = μf + V, V the violation",
-    "repeat": "repeat:",
-    "active": "  active = the constraints with |cᵢ| ≤ ε",
-    "optimal": "  if x is feasible and ∇f is balanced: stop",
-    "weight": "  if ψ is level but V > 0: lower μ, repeat",
-    "horizontal": "  h = the model's step along the active ones",
-    "global": "  if their slope ρ > τ: d = h",
-    "drop": "  else if a λᵢ is out of range: d leaves cᵢ",
-    "newton": "  else try x + h + v, with v back onto them",
-    "search": "  with a d: try the best t of a kinked model",
-    "accept": "  if ψ fell enough: move there",
-    "reject": "  else correct or shorten the step, try again",
-    "tighten": "  if no try worked: shrink ε or τ",
-    "again": "if unsolved: once more, small μ and wide ε",
-}
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose x and μ; ψ = μf + V, V the violation", "μ, ψ, V, x"),
+        "repeat": "repeat:",
+        "active": ("  active = the constraints with |cᵢ| ≤ ε", "cᵢ, ε"),
+        "optimal": ("  if x is feasible and ∇f is balanced: stop", "x"),
+        "weight": ("  if ψ is level but V > 0: lower μ, repeat", "ψ, V, μ"),
+        "horizontal": ("  h = the model's step along the active ones", "h"),
+        "global": ("  if their slope ρ > τ: d = h", "ρ, τ, h, d"),
+        "drop": ("  else if a λᵢ is out of range: d leaves cᵢ", "λᵢ, cᵢ, d"),
+        "newton": ("  else try x + h + v, with v back onto them", "h, v, x"),
+        "search": ("  with a d: try the best t of a kinked model", "t, d"),
+        "accept": ("  if ψ fell enough: move there", "ψ"),
+        "reject": "  else correct or shorten the step, try again",
+        "tighten": ("  if no try worked: shrink ε or τ", "ε, τ"),
+        "again": ("if unsolved: once more, small μ and wide ε", "μ, ε"),
+    },
+    GLOSSARY,
+)
 
 
 def exact_penalty(problem: Counted, x: Vector, options: PenaltyOptions) -> Events:

@@ -12,8 +12,9 @@ from ..moments import Moment
 from ..options import option
 from ..parts.arithmetic import Point, finite, negligible, stalled
 from ..parts.filter import Filter
-from ..parts.reference import ReferenceRule
-from .ratio import RatioOptions, ratio_test
+from ..parts.reference import REFERENCE, ReferenceRule
+from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
+from .ratio import RATIO, RatioOptions, ratio_test
 
 SOURCE = (
     "Z. Saeidian and F. Arzani (2019), Solving unconstrained optimization problems by combining a nonmonotone "
@@ -22,6 +23,28 @@ SOURCE = (
 MIN_CURVATURE = 1e-6
 _NOISE = 1e4 * EPSILON
 """A change of f below this share of f is too near rounding to give a curvature."""
+ROUND_MODEL = Glossary(
+    {"m": "the model of f", "γ": Symbol("the model's curvature", "model.curvature, parameter-change[curvature].new")},
+    {"estimate": "a curvature that is not positive", "case": "how the step was found"},
+)
+ADAPTIVE = (
+    RATIO
+    | ROUND_MODEL
+    | Glossary(
+        {
+            "ν": Symbol(
+                "the radius as a multiple of the model's best step",
+                "option.radius_scale, parameter-change[radius_scale].new",
+            ),
+            "ν₀": "its first value",
+        },
+        {
+            "scale": "the ν of this region",
+            "full_step": "the length of the model's best step",
+            "shrinks": "how often Δ was cut",
+        },
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -51,18 +74,21 @@ class AdaptiveOptions(RatioOptions):
         self._require_order("radius_scale", "max_radius_scale")
 
 
-PSEUDOCODE = {
-    "start": "choose a start x; γ = 1, ν = ν₀",
-    "check": "while ‖g‖ > tol:",
-    "reference": "  R = the value to beat, from recent f",
-    "model": "  model m(d) = gᵀd + ½γ‖d‖²",
-    "region": "  Δ = min(ν‖g‖/γ, Δ_{max})",
-    "trial": "  d = the model's best step with ‖d‖ ≤ Δ",
-    "ratio": "  r = (R − f(x + d)) / −m(d)",
-    "shrink": "  if r < μ: reject, shrink Δ, find d again",
-    "move": "  x = x + d",
-    "update": "  update γ from the step, and ν from r",
-}
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; γ = 1, ν = ν₀", "γ, ν, ν₀, x"),
+        "check": WHILE_STEEP,
+        "reference": ("  R = the value to beat, from recent f", "R"),
+        "model": ("  model m(d) = gᵀd + ½γ‖d‖²", "m, g, γ, d"),
+        "region": ("  Δ = min(ν‖g‖/γ, Δ_{max})", "Δ, ν, g, γ"),
+        "trial": ("  d = the model's best step with ‖d‖ ≤ Δ", "Δ, d"),
+        "ratio": ("  r = (R − f(x + d)) / −m(d)", "r, R, m"),
+        "shrink": ("  if r < μ: reject, shrink Δ, find d again", "r, μ, Δ"),
+        "move": ("  x = x + d", "x, d"),
+        "update": ("  update γ from the step, and ν from r", "γ, ν, r"),
+    },
+    GRADIENT | REFERENCE | ADAPTIVE,
+)
 
 
 class Step(NamedTuple):

@@ -11,22 +11,26 @@ from ..moments import Moment
 from ..parts.arithmetic import Point, finite, negligible, stalled
 from ..parts.filter import Filter
 from ..parts.reference import ReferenceRule
-from .adaptive import SOURCE, clip_curvature, squared_length
-from .watchdog import Watchdog, WatchdogOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
+from .adaptive import ROUND_MODEL, SOURCE, clip_curvature, squared_length
+from .watchdog import WATCHDOG, Watchdog, WatchdogOptions
 
 MAX_CURVATURE = 1e6
 
-PSEUDOCODE = {
-    "start": "choose a start x; γ = 1, empty filter",
-    "check": "while ‖g‖ > tol:",
-    "reference": "  R = the value to beat; T = (1 + η)R; z = x",
-    "model": "  up to N times, with m(d) = gᵀd + ½γ‖d‖²:",
-    "trial": "    z = z − g/γ, with no test",
-    "update": "    γ = the curvature seen along that step",
-    "filter": "    if the filter accepts g(z): x = z, done",
-    "watchdog": "    if f(z) ≤ T − c·distance: x = z, done",
-    "fallback": "  if no z was kept: backtrack from x along −g",
-}
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; γ = 1, empty filter", "γ, filter, x"),
+        "check": WHILE_STEEP,
+        "reference": ("  R = the value to beat; T = (1 + η)R; z = x", "R, T, η, z"),
+        "model": ("  up to N times, with m(d) = gᵀd + ½γ‖d‖²:", "N, m, g, γ"),
+        "trial": ("    z = z − g/γ, with no test", "z, g, γ"),
+        "update": ("    γ = the curvature seen along that step", "γ"),
+        "filter": ("    if the filter accepts g(z): x = z, done", "filter, g, z, x"),
+        "watchdog": ("    if f(z) ≤ T − c·distance: x = z, done", "z, T, c, x"),
+        "fallback": ("  if no z was kept: backtrack from x along −g", "z, g, x"),
+    },
+    GRADIENT | ROUND_MODEL | WATCHDOG,
+)
 
 
 def nnfbb(problem: Counted, x: Vector, options: WatchdogOptions) -> Events:

@@ -12,8 +12,9 @@ from ..options import option
 from ..parts.arithmetic import Point
 from ..parts.filter import Filter
 from ..parts.reference import ReferenceRule
-from .adaptive import SOURCE, AdaptiveOptions, trust_region_step, update_curvature, update_radius_scale
-from .watchdog import Watchdog, WatchdogOptions
+from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
+from .adaptive import ADAPTIVE, SOURCE, AdaptiveOptions, trust_region_step, update_curvature, update_radius_scale
+from .watchdog import WATCHDOG, Watchdog, WatchdogOptions
 
 
 @dataclass(frozen=True)
@@ -27,22 +28,25 @@ class TrfbbOptions(WatchdogOptions, AdaptiveOptions):
     )
 
 
-PSEUDOCODE = {
-    "start": "choose a start x; γ = 1, ν = ν₀, empty filter",
-    "check": "while ‖g‖ > tol:",
-    "reference": "  R = the value to beat; T = (1 + η)R; z = x",
-    "model": "  up to N times, with m(d) = gᵀd + ½γ‖d‖²:",
-    "region": "    Δ = min(ν‖g‖/γ, Δ_{max})",
-    "trial": "    d = the model's best step with ‖d‖ ≤ Δ",
-    "ratio": "    r = (R − f(z + d)) / −m(d)",
-    "rescue": "    if r < μ, optionally let the filter take it",
-    "shrink": "    if r < μ: reject, shrink Δ, find d again",
-    "move": "    z = z + d",
-    "update": "    update γ from the step, and ν from r",
-    "filter": "    if the filter accepts g(z): x = z, done",
-    "watchdog": "    if f(z) ≤ T − c·distance: x = z, done",
-    "fallback": "  if no z was kept: backtrack from x along −g",
-}
+PSEUDOCODE = Pseudocode(
+    {
+        "start": ("choose a start x; γ = 1, ν = ν₀, empty filter", "γ, ν, ν₀, filter"),
+        "check": WHILE_STEEP,
+        "reference": ("  R = the value to beat; T = (1 + η)R; z = x", "R, T, η, z"),
+        "model": ("  up to N times, with m(d) = gᵀd + ½γ‖d‖²:", "N, m, g, γ"),
+        "region": ("    Δ = min(ν‖g‖/γ, Δ_{max})", "Δ, ν, g, γ"),
+        "trial": ("    d = the model's best step with ‖d‖ ≤ Δ", "Δ, d"),
+        "ratio": ("    r = (R − f(z + d)) / −m(d)", "r, R, z, m"),
+        "rescue": ("    if r < μ, optionally let the filter take it", "r, μ, filter"),
+        "shrink": ("    if r < μ: reject, shrink Δ, find d again", "r, μ, Δ"),
+        "move": ("    z = z + d", "z, d"),
+        "update": ("    update γ from the step, and ν from r", "γ, ν, r"),
+        "filter": ("    if the filter accepts g(z): x = z, done", "filter, g, z, x"),
+        "watchdog": ("    if f(z) ≤ T − c·distance: x = z, done", "z, T, c, x"),
+        "fallback": ("  if no z was kept: backtrack from x along −g", "z, g, x"),
+    },
+    GRADIENT | ADAPTIVE | WATCHDOG,
+)
 
 
 def trfbb(problem: Counted, x: Vector, options: TrfbbOptions) -> Events:

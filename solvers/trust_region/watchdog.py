@@ -7,9 +7,27 @@ from ..counted import Counted
 from ..events import Reason, Steps, Test, Verdict
 from ..options import option
 from ..parts.arithmetic import Point, noise, slack_sequence
-from ..parts.filter import Filter, FilterOptions
-from ..parts.line_search import Lines, backtrack
-from ..parts.reference import ReferenceOptions, ReferenceRule
+from ..parts.filter import FILTER, Filter, FilterOptions
+from ..parts.line_search import BACKTRACKING, Lines, backtrack
+from ..parts.reference import REFERENCE, ReferenceOptions, ReferenceRule
+from ..pseudocode import Glossary, Symbol
+
+WATCHDOG = (
+    REFERENCE
+    | FILTER
+    | BACKTRACKING
+    | Glossary(
+        {
+            "T": Symbol("a looser bar than R", "reference.relaxed"),
+            "η": "a slack that fades with the iterations",
+            "z": Symbol("an inner point, not yet kept", "iteration.x, model[model].centre"),
+            "d": Symbol("the step or direction", "trial[trial].step, model[line].direction"),
+            "N": "the most inner steps",
+            "c": "a small constant",
+        },
+        {"inner": "how many inner points have been refused"},
+    )
+)
 
 
 @dataclass(frozen=True)

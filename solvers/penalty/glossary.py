@@ -1,0 +1,45 @@
+"""The symbols and facts of the exact penalty method."""
+
+from ..pseudocode import POINT, Glossary, Symbol
+
+GLOSSARY = POINT | Glossary(
+    {
+        "μ": Symbol("the weight of f", "iteration.mu, parameter-change[mu].new"),
+        "ψ": Symbol("the penalty function", "iteration.psi"),
+        "V": Symbol("how far the constraints are broken", "iteration.violation"),
+        "c": Symbol("the constraints' values", "iteration.c"),
+        "λ": Symbol("the multipliers of ψ", "model[active-set].multipliers"),
+        "ε": Symbol("how near counts as on a constraint", "iteration.epsilon, parameter-change[epsilon].new"),
+        "τ": Symbol("the slope that counts as level", "iteration.tau, parameter-change[tau].new"),
+        "ρ": Symbol("the slope along the constraints", "model[active-set].slope"),
+        "h": Symbol("the step along the constraints", "model[horizontal].h"),
+        "d": Symbol("the direction", "model[kinked-line].direction"),
+        "t": Symbol("the step length", "model[kinked-line].t, trial.t"),
+        "v": "the step back onto them",
+        "cᵢ": "constraint i",
+        "λᵢ": "the multiplier of constraint i",
+    },
+    {
+        "equalities": "how many constraints are equalities",
+        "pass": "1, or 2 in the second pass",
+        "status": "how the first pass ended",
+        "active": "1 for each active constraint",
+        "signs": "the sign with which each violated constraint enters ψ",
+        "active_count": "how many constraints are active",
+        "violated_count": "how many are violated",
+        "freedom": "how many directions run along the active constraints",
+        "dependent": "whether their gradients are dependent",
+        "constraint": "the one whose multiplier is furthest out of range",
+        "multiplier": "its multiplier",
+        "update": "what became of the curvature's update",
+        "across": "how far the last step went across the constraints",
+        "allowed": "how far it may go if it is to teach curvature",
+        "step": "the kind of step",
+        "corner": "the point from which v starts",
+        "length": "‖v‖",
+        "reach": "the longest step allowed",
+        "tried": "how many trials the search has made",
+        "predicted": "the fall in ψ that the model predicts",
+        **dict.fromkeys(("bend", "a", "z", "limit"), "a part of the kinked model"),
+    },
+)
