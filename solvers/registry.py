@@ -6,14 +6,35 @@ from importlib import import_module
 from ..problems.errors import InputError, unknown
 from .declaration import FAMILIES, Solver
 
-_FOLDERS = ("textbook", "trust_region", "flow", "derivative_free", "equations", "penalty", "black_boxes")
+_FILES = (
+    "textbook.gradient_descent",
+    "textbook.barzilai_borwein",
+    "textbook.newton",
+    "textbook.bfgs",
+    "textbook.nelder_mead",
+    "trust_region.classic",
+    "trust_region.adaptive",
+    "trust_region.trfbb",
+    "trust_region.nnfbb",
+    "flow.htsa",
+    "flow.impbot",
+    "flow.lbfgs",
+    "flow.frscg",
+    "derivative_free.orbit",
+    "equations.df_dfsane",
+    "equations.dfsane",
+    "penalty.method",
+    "black_boxes.unconstrained",
+    "black_boxes.constrained",
+)
+"""Every `Solver` that one of these declares is built in, in this order."""
 _registered: dict[str, Solver] = {}
 
 
 @cache
 def _built_in() -> dict[str, Solver]:
-    modules = [import_module(f".{folder}", __package__) for folder in _FOLDERS]
-    return {each.id: each for module in modules for each in module.SOLVERS}
+    modules = [import_module(f".{name}", __package__) for name in _FILES]
+    return {each.id: each for module in modules for each in vars(module).values() if isinstance(each, Solver)}
 
 
 def solvers() -> list[Solver]:

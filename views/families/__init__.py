@@ -1,17 +1,14 @@
-"""Each family's own pictures and sentences. The module named after a family exports its story as `STORY`."""
+"""Each solver's own pictures and sentences, and the scene that they make of a run."""
 
 from dataclasses import replace
-from importlib import import_module
-from importlib.util import find_spec
 
 import numpy as np
 
 from ...problems.errors import InputError
-from ...solvers.declaration import FAMILIES
 from ...solvers.engine.recording import Recording
 from ..pictures.plane import PlaneChoice
 from ..scene import Scene
-from ..story import Story
+from .stories import STORIES, GeneralStory
 
 MAX_STEPS = 40_000
 """A longer run is shown up to here, and then its last event."""
@@ -24,8 +21,7 @@ def scene_of(run: Recording, plane: PlaneChoice | None = None) -> Scene:
     if len(run.events) > MAX_STEPS:
         kept = slice(MAX_STEPS - 1)
         shown = replace(run, events=run.events[kept] + run.events[-1:], counts=run.counts[kept] + run.counts[-1:])
-    module = f"{__name__}.{run.method.family.replace('-', '_')}"
-    story: type[Story] = import_module(module).STORY if run.method.family in FAMILIES and find_spec(module) else Story
+    story = STORIES.get(run.method.id, GeneralStory)
     with np.errstate(all="ignore"):
         scene = story(shown, plane or PlaneChoice()).tell()
     if shown is not run:

@@ -39,14 +39,17 @@ def _name(trial: ev.Trial) -> str:
 class EquationsStory(Story):
     _lengths = (1.0, 1.0)
     """The step lengths forward and back."""
+    _bar = "R"
 
     @property
     def _filtered(self) -> bool:
         return "filter_capacity" in self.options
 
-    @property
-    def _bar(self) -> str:
-        return "R + η" if self.run.method.id == "dfsane" else "R"
+    def trial_name(self, tried: Tried | None) -> str:
+        return _name(tried.event) if tried else super().trial_name(tried)
+
+    def vector_at(self, tried: Tried | None) -> str:
+        return f"{self.trial_name(tried)}'s residual"
 
     def draw_background(self) -> None:
         super().draw_background()
@@ -171,7 +174,7 @@ class EquationsStory(Story):
         if event.name == "filter ceiling":
             return f"At {name}, f is above the filter's ceiling, so the filter does not look at it."
         if event.name != "enough decrease":
-            return super().say_test(event).replace("new residual", f"{name.removeprefix('the ')}'s residual")
+            return super().say_test(event)
         lead = "The filter took neither trial, so their merits decide. " if event.trial == -2 else ""
         side = "under" if event.passed else "over"
         return f"{lead}At {name}, f is {side} the bar: the dashed line, a little below {self._bar}."
@@ -186,10 +189,10 @@ class EquationsStory(Story):
         if event.rejected:
             then = "The other side may still do." if tried.event.line == "plus" else "Both sides have now failed."
             return f"The merit at {name} is too high. {then}"
-        text = super().say_verdict(event).replace("its residual", f"the residual at {name}")
+        text = super().say_verdict(event)
         if event.reason == Reason.FILTER and self.model and tried.event.f > self.model.number("level"):
             text += " The bar would have stopped it."
-        return text.replace("so the step stands", f"so {name} is the next x")
+        return text
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
         if event.name == "t":
@@ -208,4 +211,7 @@ class EquationsStory(Story):
         return "F did not change in the direction of the step, so sᵀy = 0 and the usual σ = sᵀs/sᵀy is undefined."
 
 
-STORY = EquationsStory
+class SlackStory(EquationsStory):
+    """DF-SANE's bar has a slack on top of R."""
+
+    _bar = "R + η"

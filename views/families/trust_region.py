@@ -133,10 +133,7 @@ class TrustRegionStory(Story):
             old, new = apart(event.old, event.new)
             held = ", the end of its allowed range" if event.cause == "clip" else ""
             return f"The step shows how f curves along it. The next model uses that: γ goes from {old} to {new}{held}."
-        return super().say_parameter_change(event).replace("radius scale", "radius scale ν")
+        return super().say_parameter_change(event)
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         return _SAFEGUARDS.get(event.name) or super().say_safeguard(event)
-
-
-STORY = TrustRegionStory

@@ -31,6 +31,7 @@ _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
 _NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
 _PAGE = 40
+_MOST_CHARTS = 12
 
 
 class Marks(State):
@@ -39,6 +40,8 @@ class Marks(State):
     value_name = "f"
     """What the value at a point is called."""
     path_style = styles.PATH
+    general = False
+    """Whether the story knows nothing of its solver, and so charts every parameter that changes."""
 
     def __init__(self, run: Recording, scene: Scene, choice: PlaneChoice) -> None:
         super().__init__(run)
@@ -338,6 +341,9 @@ class Marks(State):
             self.scene.end("region")
             self.map.circle(self.region.centre, event.old, styles.OLD_REGION, "region")
             self.map.circle(self.region.centre, event.new, styles.REGION, "region")
+        elif self.general and (len(self._charts) < _MOST_CHARTS or f"parameter {event.name}" in self.scene.panels):
+            name = self.parameter_name(event)
+            self.chart(f"parameter {event.name}", name[:1].upper() + name[1:]).series(self.k, event.new, looks.HISTORY)
 
     def draw_safeguard(self, event: ev.Safeguard) -> None:
         """A safeguard has a sentence and a tick on the timeline, but no mark."""

@@ -20,6 +20,10 @@ _RELATION_WORDS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"
 class Sentences(Marks):
     """A `say_` method returns the sentence. The player itself heads a verdict with "Accepted" or "Rejected"."""
 
+    @property
+    def undefined_besides_f(self) -> str:
+        return "A constraint or a slope" if self.traits.constrained else "The slope"
+
     def say_start(self, event: ev.Start) -> str:
         return f"The run starts at x = {coordinates(event.x)}. Step forward to see each decision."
 
@@ -67,15 +71,22 @@ class Sentences(Marks):
             return f"The radius grows from {old} to {new}."
         return f"The model is trusted within the radius Δ = {num(event.radius)}."
 
-    def value_at(self, tried: Tried) -> str:
+    def trial_name(self, tried: Tried | None) -> str:
+        """A hook, like `vector_at`, for a method that has several trials on show at once."""
+        return "the trial"
+
+    def vector_at(self, tried: Tried | None) -> str:
+        return f"the new {self.traits.vector}"
+
+    def value_at(self, tried: Tried, where: str = " there") -> str:
         """What the trial found, as the end of a sentence."""
         f = tried.event.f
         if not math.isfinite(f):
-            return f"{self.value_name} is not a finite number there."
+            return f"{self.value_name} is not a finite number{where}."
         if not math.isfinite(tried.origin_f) or f == tried.origin_f:
-            return f"{self.value_name} is {num(f)} there."
+            return f"{self.value_name} is {num(f)}{where}."
         new, old = apart(f, tried.origin_f)
-        return f"{self.value_name} is {new} there, {'down' if f < tried.origin_f else 'up'} from {old}."
+        return f"{self.value_name} is {new}{where}, {'down' if f < tried.origin_f else 'up'} from {old}."
 
     def say_trial(self, event: ev.Trial) -> str:
         tried = self.trials[-1]
@@ -124,14 +135,15 @@ class Sentences(Marks):
         what = self.traits.vector
         if "entry" not in event.facts:
             return f"The filter is a list of past {what}s. It is empty, so nothing blocks this one."
+        v = self.vector_at(self.tried(event))
         entry, j = event.facts["entry"], int(event.number("component")) + 1
         if event.passed:
             return (
-                f"The new {what} v beats each filter entry w in some component. The closest call is entry #{entry}: "
-                f"in component {j}, v's size L is under that entry's bar U."
+                f"{v[0].upper()}{v[1:]} v beats each filter entry w in some component. "
+                f"The closest call is entry #{entry}: in component {j}, v's size L is under that entry's bar U."
             )
         return (
-            f"Filter entry #{entry} blocks the new {what} v: in every component, even the best (number {j}), "
+            f"Filter entry #{entry} blocks {v} v: in every component, even the best (number {j}), "
             f"v's size L is over that entry's bar U."
         )
 
@@ -140,19 +152,21 @@ class Sentences(Marks):
         test = tried.tests[-1] if tried and tried.tests else None
         ratio = next((each for each in tried.tests if each.name == "ratio"), None) if tried else None
         r, needed = apart(ratio.left, ratio.right) if ratio else ("", "")
-        what = self.traits.vector
-        undefined = f if tried and not math.isfinite(tried.event.f) else "The slope"
+        undefined = f if tried and not math.isfinite(tried.event.f) else self.undefined_besides_f
+        # A method may judge a trial by something else than its value, such as a merit function.
+        by_value = not (test and tried) or test.left == tried.event.f
+        too_long = "this step is too long" if self.model and self.model.kind == "line" else "the step is not taken"
         text = {
             Reason.GOOD_RATIO: f"The ratio r = {r} is at least {needed}, so the step stands." if ratio else "",
             Reason.POOR_RATIO: f"The ratio r = {r} is below {needed}: the model promised much more than f gave."
             if ratio
             else "",
-            Reason.ENOUGH_DECREASE: f"{f} is under the bar, so the step stands.",
-            Reason.TOO_LITTLE_DECREASE: f"{f} is not under the bar, so this step is too long.",
+            Reason.ENOUGH_DECREASE: f"{f} is under the bar, so {self.trial_name(tried)} is accepted." * by_value,
+            Reason.TOO_LITTLE_DECREASE: f"{f} is not under the bar, so {too_long}." * by_value,
             Reason.WOLFE: f"{f} fell enough and its slope has flattened: both Wolfe conditions hold.",
             Reason.STILL_STEEP: f"{f} still falls steeply here, so a longer step should do better.",
             Reason.OVERSHOT: f"{f} already rises steeply here, so the step went too far.",
-            Reason.FILTER: f"No entry of the filter blocks its {what}, so it becomes the next x.",
+            Reason.FILTER: f"No entry of the filter blocks {self.vector_at(tried)}, so that point becomes the next x.",
             Reason.STATIONARY: "This point already passes the stopping test.",
             Reason.BETTER: "It beats the point that it was compared with.",
             Reason.NOT_BETTER: "It does not beat the point that it was compared with.",
@@ -176,7 +190,7 @@ class Sentences(Marks):
         return text + (f" The filter now holds {event.facts['size']}." if "size" in event.facts else "")
 
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
-        name, moves = event.name.replace("_", " "), change(event.old, event.new, "grows", "shrinks")
+        name, moves = self.parameter_name(event), change(event.old, event.new, "grows", "shrinks")
         if event.cause in ("poor-ratio", "good-ratio") and "ratio" in event.facts:
             poor = event.cause == "poor-ratio"
             r, bound = apart(event.number("ratio"), self.option("poor_ratio" if poor else "good_ratio"))

@@ -7,7 +7,8 @@ from typing import TypeVar
 from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.recording import Recording
-from ...solvers.events import Event, Iteration, Model, Reason, Reference, Region, Test, Trial, Verdict
+from ...solvers.events import Event, Iteration, Model, ParameterChange, Reason, Reference, Region, Test, Trial, Verdict
+from ...solvers.pseudocode import Place
 
 _Event = TypeVar("_Event", bound=Event)
 
@@ -75,6 +76,7 @@ class State:
         self.reference: Reference | None = None
         self.trials: list[Tried] = []
         self._latest_region: Region | None = None
+        self._parameter_names: dict[str, str] = {}
 
     def read(self, event: Event) -> None:
         if type(event) is Iteration:
@@ -117,6 +119,16 @@ class State:
         """A numeric option of the run, or NaN if the solver has none of that name."""
         value = self.options.get(name)
         return float(value) if isinstance(value, int | float) else math.nan
+
+    def parameter_name(self, event: ParameterChange) -> str:
+        """In words, with the symbol that the solver declares for it."""
+        if event.name not in self._parameter_names:
+            place, words = Place("parameter-change", event.name, "new"), " ".join(event.name.split("_"))
+            symbol = next(
+                (name for name, each in self.run.method.pseudocode.symbols.items() if place in each.places), ""
+            )
+            self._parameter_names[event.name] = words if symbol in ("", words) else f"{words} {symbol}"
+        return self._parameter_names[event.name]
 
     def tone(self, event: Verdict) -> str:
         if event.reason in (Reason.FILTER, Reason.INNER_STEP):

@@ -99,7 +99,7 @@ class Story(Sentences):
         if ratio:
             self._judged = self.step, ratio
         if not scene.questions or scene.questions[-1].reveal < tried.tested_at:
-            prompt = f"At the trial, {self.value_at(tried)} Is it accepted or rejected?".replace(" there", "")
+            prompt = f"At the trial, {self.value_at(tried, where='')} Is it accepted or rejected?"
             at = tried.tested_at
             scene.questions.append(Question(at, at, self.step, prompt, ("Accepted", "Rejected"), int(event.rejected)))
 

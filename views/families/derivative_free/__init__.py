@@ -1,5 +1,1 @@
 """Models without derivatives: the bank of evaluated points, and the RBF model beside the true function."""
-
-from .sentences import OrbitStory
-
-STORY = OrbitStory

@@ -1,6 +1,7 @@
 """The quadratic model of a line-search method: its contours around its minimum, and its curvatures over the run."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -45,6 +46,8 @@ def _level_point(g: Vector, B: float | Matrix) -> tuple[Vector, bool]:
 
 
 class BowlStory(Story):
+    matrix: Literal["", "exact", "learnt"] = ""
+    """Where the model's curvature comes from, if it is a matrix."""
     _shape: Matrix | None = None
     """The half-axes of the latest model's contours on the map, one a row, for a rise of 1/2 above its minimum."""
 
@@ -63,7 +66,7 @@ class BowlStory(Story):
             self.map.model(lambda d: quadratic(model, d), model.centre, 1.5 * reach, styles.MODEL, "bowl")
             self.map.point(model.centre + step, _LEVEL_POINT, "bowl")
             self.map.focus(model.centre, 1.15 * reach)
-        if model.line == "model" and self.run.method.id in ("newton", "bfgs") and self.n <= MOST_N:
+        if model.line == "model" and self.matrix and self.n <= MOST_N:
             self._draw_curvatures(model)
 
     def _draw_ellipses(self, model: ev.Model, step: Vector) -> None:
@@ -96,7 +99,7 @@ class BowlStory(Story):
         self.map.focus(bottom, min(reach, 2.5 * norm(step)))
 
     def _draw_curvatures(self, model: ev.Model) -> None:
-        learnt = self.run.method.id == "bfgs"
+        learnt = self.matrix == "learnt"
         chart = self.chart("curvatures", "Least and greatest curvature", log=True)
         for key, value in zip(("least", "greatest"), extremes(model), strict=True):
             if value:

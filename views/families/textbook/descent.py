@@ -28,20 +28,18 @@ _SAFEGUARDS = {
     "not-positive-definite": "The model's lowest curvature is {lowest}, so it has no clear minimum to step to. "
     "A plain Newton step could lead to a saddle or a maximum.",
 }
-_DIRECTIONS = {
-    "gradient-descent": "d = −g points straight downhill, at a right angle to the contour.",
-    "barzilai-borwein": "d = −σg points straight downhill, and ends at the bowl's bottom.",
-    "newton": "d leads to the model's minimum.",
-    "bfgs": "d leads to the model's minimum.",
-}
 
 
 class DescentStory(BowlStory):
+    direction = "d leads to the model's minimum."
+    modelled = True
+    """Whether t = 1 is the step to a model's minimum."""
+    bar_from = "f(x)"
     _bracket = Bracket()
 
     @property
-    def _method(self) -> str:
-        return self.run.method.id
+    def _wolfe(self) -> bool:
+        return self.model is not None and "c2" in self.model.facts
 
     def draw_model(self, event: ev.Model) -> None:
         if event.kind == "line":
@@ -60,14 +58,14 @@ class DescentStory(BowlStory):
             return
         length = self.reach()
         self.map.arrow(line.centre, line.centre + length / norm(d) * d, styles.STEP)
-        if self._method in ("newton", "bfgs"):
+        if self.matrix:
             self.map.arrow(line.centre, line.centre - 0.6 * length / norm(g) * g, _DOWNHILL)
 
     def _draw_prediction(self) -> None:
         """The model in the slice: a parabola with its bottom at t = 1, which the view holds if it is not far off."""
         self.scene.end("prediction")
         line, panel = self.model, self.slices.panel
-        if line is None or self._method == "gradient-descent" or not panel.views:
+        if line is None or not self.modelled or not panel.views:
             return
         t = np.linspace(*self.slices.span, 21)
         predicted = line.f + line.number("slope") * (t - t * t / 2)
@@ -102,7 +100,7 @@ class DescentStory(BowlStory):
             return
         if event.accepted:
             self.chart("lengths", "Accepted step length t", log=True).series(self.k, trial.t, _SERIES)
-        elif self._method == "bfgs":
+        elif self._wolfe:
             self._bracket = self._bracket.without(trial.t, event.reason)
             self._bracket.shade(self.slices.panel)
         elif event.reason == Reason.TOO_LITTLE_DECREASE:
@@ -111,17 +109,10 @@ class DescentStory(BowlStory):
             self.slices.panel.line(np.column_stack([t, fitted]), _PARABOLA)
             self.slices.panel.upright(shorter(trial.t, line.f, slope, trial.f), _NEXT, text="next t")
 
-    def draw_parameter_change(self, event: ev.ParameterChange) -> None:
-        self.chart("sigmas", "Step size σ", log=True).series(self.k + 1, event.new, _SERIES)
-
     def say_model(self, event: ev.Model) -> str:
         if event.kind == "line":
             slope = num(event.number("slope"))
-            return f"{_DIRECTIONS[self._method]} A line search picks the step length t. The slope gᵀd is {slope}."
-        if self._method == "barzilai-borwein":
-            seen = "as the last step suggests" if self.k else "a first guess"
-            curvature = num(extremes(event)[0])
-            return f"The model is a round bowl with the slope of f at x, and curvature 1/σ = {curvature}: {seen}."
+            return f"{self.direction} A line search picks the step length t. The slope gᵀd is {slope}."
         if event.line == "update":
             return (
                 f"Along the step s the gradient changed by y, which shows a curvature of {num(event.number('seen'))}. "
@@ -144,12 +135,12 @@ class DescentStory(BowlStory):
                 else f"curvatures run from {num(least)} to {num(greatest)}"
             )
             shape = f" Its {spread}, so it is {'a bowl' if least > 0 else 'not a bowl'}."
-        if self._method == "newton":
+        if self.matrix == "exact":
             return f"The model m is the quadratic with the slope g and the curvature H (the Hessian) of f at x.{shape}"
         return f"The model m has the slope g of f at x, and the curvature B learnt from the steps so far.{shape}"
 
     def say_trial(self, event: ev.Trial) -> str:
-        if event.t == 1 and self._method != "gradient-descent":
+        if event.t == 1 and self.modelled:
             return f"Try the full step, t = 1: {self.value_at(self.trials[-1])}"
         return super().say_trial(event)
 
@@ -160,10 +151,9 @@ class DescentStory(BowlStory):
                 f"{num(event.number('slope'))} here. Its size is {'within' if event.passed else 'more than'} "
                 f"c₂ = {num(self.option('slope_ratio'))} times the first."
             )
-        start = "R" if self._method == "barzilai-borwein" else "f(x)"
         return (
-            f"The trial is {'under' if event.passed else 'over'} the bar. That dashed line starts at {start} and falls "
-            f"at c₁ = {num(self.option('sufficient_decrease'))} times the slope at x."
+            f"The trial is {'under' if event.passed else 'over'} the bar. That dashed line starts at {self.bar_from} "
+            f"and falls at c₁ = {num(self.option('sufficient_decrease'))} times the slope at x."
         )
 
     def say_verdict(self, event: ev.Verdict) -> str:
@@ -173,7 +163,7 @@ class DescentStory(BowlStory):
         tried, t = self.trials[-1], num(following.t)
         if event.reason == Reason.TOO_LITTLE_DECREASE and tried.event.f < tried.origin_f:
             text = "f fell, but by too little for a step this long."
-        if self._method == "bfgs":
+        if self._wolfe:
             if self._bracket.high == math.inf:
                 return f"{text} Next, t is four times as large."
             return f"{text} The search goes on between t = {self._bracket.ends}."
@@ -186,6 +176,37 @@ class DescentStory(BowlStory):
             return f"{text} A fitted parabola asks for a smaller cut, but t must at least halve: t = {t}."
         return f"{text} A parabola fitted to what is known has its bottom at t = {t}, so that comes next."
 
+    def say_safeguard(self, event: ev.Safeguard) -> str:
+        return _SAFEGUARDS[event.name].format(**{name: num(event.number(name)) for name in event.facts})
+
+
+class GradientStory(DescentStory):
+    direction = "d = −g points straight downhill, at a right angle to the contour."
+    modelled = False
+
+
+class NewtonStory(DescentStory):
+    matrix = "exact"
+
+
+class BfgsStory(DescentStory):
+    matrix = "learnt"
+
+
+class SpectralStory(DescentStory):
+    direction = "d = −σg points straight downhill, and ends at the bowl's bottom."
+    bar_from = "R"
+
+    def draw_parameter_change(self, event: ev.ParameterChange) -> None:
+        self.chart("sigmas", "Step size σ", log=True).series(self.k + 1, event.new, _SERIES)
+
+    def say_model(self, event: ev.Model) -> str:
+        if event.kind == "line":
+            return super().say_model(event)
+        seen = "as the last step suggests" if self.k else "a first guess"
+        curvature = num(extremes(event)[0])
+        return f"The model is a round bowl with the slope of f at x, and curvature 1/σ = {curvature}: {seen}."
+
     def say_parameter_change(self, event: ev.ParameterChange) -> str:
         why = {
             "": "The step s changed the gradient by y. sᵀs/sᵀy is one over the curvature along that step",
@@ -194,6 +215,3 @@ class DescentStory(BowlStory):
             "clip": "The new step size is outside its allowed range, and is held at the end of it",
         }[event.cause]
         return f"{why}: σ {change(event.old, event.new)}."
-
-    def say_safeguard(self, event: ev.Safeguard) -> str:
-        return _SAFEGUARDS[event.name].format(**{name: num(event.number(name)) for name in event.facts})

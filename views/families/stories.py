@@ -1,0 +1,42 @@
+"""The one table from a solver's id to its story. A solver that is not in it gets the `GeneralStory`."""
+
+from ..story import Story
+from .derivative_free.sentences import OrbitStory
+from .equations import EquationsStory, SlackStory
+from .flow.frscg import FrscgStory
+from .flow.htsa import HtsaStory
+from .flow.impbot import ImpbotStory
+from .flow.lbfgs import LbfgsStory
+from .penalty.sentences import PenaltyStory
+from .textbook.descent import BfgsStory, GradientStory, NewtonStory, SpectralStory
+from .textbook.simplex import SimplexStory
+from .trust_region import TrustRegionStory
+
+
+class GeneralStory(Story):
+    """Only what the events themselves say, which is true of any solver."""
+
+    general = True
+
+
+STORIES: dict[str, type[Story]] = {
+    "gradient-descent": GradientStory,
+    "barzilai-borwein": SpectralStory,
+    "newton": NewtonStory,
+    "bfgs": BfgsStory,
+    "nelder-mead": SimplexStory,
+    "trust-region": TrustRegionStory,
+    "adaptive-tr": TrustRegionStory,
+    "trfbb": TrustRegionStory,
+    "nnfbb": TrustRegionStory,
+    "htsa": HtsaStory,
+    "impbot": ImpbotStory,
+    "lbfgs": LbfgsStory,
+    "frscg": FrscgStory,
+    "sort-orbit": OrbitStory,
+    "orbit": OrbitStory,
+    "df-dfsane": EquationsStory,
+    "nf-dfsane": EquationsStory,
+    "dfsane": SlackStory,
+    "exact-penalty": PenaltyStory,
+}
