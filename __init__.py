@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .problems import ConstrainedLeastSquares, InputError, Objective, Problem, System, formula, problem
+from .problems import (
+    Constrained,
+    ConstrainedLeastSquares,
+    InputError,
+    LeastSquares,
+    Objective,
+    Problem,
+    System,
+    formula,
+    problem,
+)
 from .solvers.engine.solve import lazily as _lazily
 from .solvers.engine.solve import prepare as _prepare
 from .solvers.events import (
@@ -41,11 +51,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Comparison",
+    "Constrained",
     "ConstrainedLeastSquares",
     "Event",
     "FilterChange",
     "InputError",
     "Iteration",
+    "LeastSquares",
     "Model",
     "Objective",
     "ParameterChange",

@@ -5,15 +5,17 @@ from numpy.typing import ArrayLike
 from .about import About
 from .catalogue import Entry, Slider, entries, entry, problem, search
 from .errors import FormulaError, InputError
-from .kinds import ConstrainedLeastSquares, Objective, Problem, System
+from .kinds import Constrained, ConstrainedLeastSquares, LeastSquares, Objective, Problem, System
 from .sizes import Sizes
 
 __all__ = [
     "About",
+    "Constrained",
     "ConstrainedLeastSquares",
     "Entry",
     "FormulaError",
     "InputError",
+    "LeastSquares",
     "Objective",
     "Problem",
     "Sizes",

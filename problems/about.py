@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["objective", "system", "constrained"]
+Kind = Literal["objective", "least-squares", "system", "constrained"]
 Window = tuple[float, float, float, float]
 """Left, right, bottom, top."""
 
@@ -27,6 +27,14 @@ class About:
     """The least value, where it is known."""
     notes: tuple[str, ...] = ()
     """What a reader should know, such as that the function has kinks."""
+    names: tuple[str, ...] = ()
+    """The variables as the user wrote them. Left empty where they are just x1, x2, …."""
+    maximise: bool = False
+    """Whether the user asked for a maximum. f is then the negative of what they wrote."""
+
+    def name(self, index: int) -> str:
+        """The name of a variable, counted from 0."""
+        return self.names[index] if self.names else f"x{index + 1}"
 
     @property
     def gradient_latex(self) -> str | None:

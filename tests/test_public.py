@@ -8,7 +8,8 @@ from pathlib import Path
 import stepscope as ss
 
 FUNCTIONS = "benchmark check_solver compare events formula load option problem profile scipy_method solve solver"
-CLASSES = "Comparison ConstrainedLeastSquares InputError Objective Reason Status Symbol System Trace"
+CLASSES = """Comparison Constrained ConstrainedLeastSquares InputError LeastSquares Objective Reason Status Symbol
+System Trace"""
 EVENTS = "Event FilterChange Iteration Model ParameterChange Reference Region Safeguard Start Stop Test Trial Verdict"
 TRACE = "events f f_evals figures g_evals iterations message n player save status success to_frame to_html x"
 

@@ -4,12 +4,13 @@ from typing import assert_never
 
 from ..about import Kind
 from .base import Batch, Functions
-from .constrained import ConstrainedLeastSquares
+from .constrained import Constrained, ConstrainedLeastSquares
+from .least_squares import LeastSquares
 from .objective import Objective
 from .system import System, gradient_system
 from .table import KINDS, Traits
 
-Problem = Objective | System | ConstrainedLeastSquares
+Problem = Objective | System | Constrained
 
 
 def posed_as(kind: Kind, problem: Problem) -> Problem:
@@ -17,6 +18,8 @@ def posed_as(kind: Kind, problem: Problem) -> Problem:
     match kind:
         case "system":
             return gradient_system(problem) if isinstance(problem, Objective) else problem
+        case "least-squares":
+            return LeastSquares._of_system(problem) if isinstance(problem, System) else problem
         case "objective" | "constrained":
             return problem
     assert_never(kind)
@@ -25,8 +28,10 @@ def posed_as(kind: Kind, problem: Problem) -> Problem:
 __all__ = [
     "KINDS",
     "Batch",
+    "Constrained",
     "ConstrainedLeastSquares",
     "Functions",
+    "LeastSquares",
     "Objective",
     "Problem",
     "System",

@@ -50,6 +50,11 @@ class BaseProblem:
         return self.x0.size
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the variables, in order."""
+        return tuple(map(self.about.name, range(self.n)))
+
+    @property
     def traits(self) -> Traits:
         return KINDS[self.kind]
 

@@ -1,62 +1,70 @@
 """A function to minimise under constraints."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..about import About
-from ..callables import UserFunction, array_function
+from ..callables import UserFunction
 from ..errors import InputError
 from ..vectors import Matrix, Vector, as_start
 from .base import BaseProblem, Functions, half_squares
+from .bounds import bound_rows
+from .objective import Objective
+from .rows import Rows
 
 
-class ConstrainedLeastSquares(BaseProblem):
-    """Minimise half the squared norm of `Gx - b`, subject to `eq(x) = 0` and `ineq(x) >= 0`.
+class Constrained(BaseProblem):
+    """Minimise `f` subject to `eq(x) = 0`, `ineq(x) >= 0` and `bounds`, a pair (low, high) for each variable.
 
-    The constraints are held as one vector `c(x)`, the equalities first.
+    The constraints are held as one vector `c(x)`: the equalities, the inequalities, then the bounds.
     """
 
     kind = "constrained"
-    G: Matrix
-    b: Vector
+    objective: Objective
+    """f without the constraints. `functions` are those of c."""
     _counts: tuple[int, int] | None = None
 
     def __init__(
         self,
-        G: ArrayLike,
-        b: ArrayLike,
+        f: UserFunction,
         x0: ArrayLike,
+        grad: UserFunction | None = None,
+        hess: UserFunction | None = None,
         eq: UserFunction | None = None,
         eq_jac: UserFunction | None = None,
         ineq: UserFunction | None = None,
         ineq_jac: UserFunction | None = None,
+        bounds: Any = None,
         *,
         title: str = "Your constrained problem",
     ) -> None:
-        self.x0, self.about = as_start(x0), About(str(title))
-        self.G, self.b = _least_squares_data(G, b, self.n)
-        blocks = _Constraints("eq", eq, eq_jac), _Constraints("ineq", ineq, ineq_jac)
+        self.objective = Objective(f, x0, grad, hess, title=title)
+        self.x0, self.about = self.objective.x0, self.objective.about
+        self._constrain(Rows("eq", eq, "eq_jac", eq_jac), Rows("ineq", ineq, "ineq_jac", ineq_jac), bounds)
+
+    def _constrain(self, eq: Rows, ineq: Rows, bounds: Any = None) -> None:
+        fixed, limited = bound_rows(bounds, self.n)
+        blocks = eq, fixed, ineq, limited
 
         def value(x: Vector) -> Vector:
-            first, second = blocks[0].values(x), blocks[1].values(x)
-            self._counts = first.size, second.size
-            return np.concatenate([first, second])
+            parts = [block.values(x) for block in blocks]
+            self._counts = parts[0].size + parts[1].size, parts[2].size + parts[3].size
+            return np.concatenate(parts)
 
-        if all(block.differentiable for block in blocks):
-            self.functions = Functions(value, lambda x: np.vstack([block.jacobian(x) for block in blocks]))
-        else:
-            self.functions = Functions(value)
+        def jacobian(x: Vector) -> Matrix:
+            return np.vstack([block.jacobian(x) for block in blocks])
+
+        self.functions = Functions(value, jacobian if eq.differentiable and ineq.differentiable else None)
 
     @classmethod
-    def _of_matrices(
-        cls, G: Matrix, b: Vector, functions: Functions, counts: tuple[int, int], x0: ArrayLike | str, about: About
+    def _of_parts(
+        cls, scalar: Functions, constraints: Functions, counts: tuple[int, int], x0: ArrayLike | str, about: About
     ) -> Self:
-        """As `_of`, with G and b. `counts` are those of the equalities and inequalities."""
-        problem = cls._of(functions, x0, about)
-        problem.G, problem.b = _least_squares_data(G, b, problem.n)
-        problem._counts = counts
+        """As `_of`. `counts` are those of the equalities and inequalities."""
+        problem = cls._of(constraints, x0, about)
+        problem.objective, problem._counts = Objective._of(scalar, problem.x0, about), counts
         return problem
 
     @property
@@ -75,10 +83,10 @@ class ConstrainedLeastSquares(BaseProblem):
         return self._counts
 
     def f(self, x: ArrayLike) -> float:
-        return float(half_squares(self.G @ self._point(x) - self.b))
+        return self.objective.f(x)
 
     def grad(self, x: ArrayLike) -> Vector:
-        return self.G.T @ (self.G @ self._point(x) - self.b)
+        return self.objective.grad(x)
 
     def c(self, x: ArrayLike) -> Vector:
         """All the constraint values, the equalities first."""
@@ -90,11 +98,55 @@ class ConstrainedLeastSquares(BaseProblem):
 
     def sample(self, points: Matrix) -> Vector:
         """f at each row of `points`."""
-        return half_squares(points @ self.G.T - self.b)
+        return self.objective.sample(points)
 
     def sample_constraints(self, points: Matrix) -> Matrix:
         """c at each row of `points`."""
         return self._sample(points, (self.equalities + self.inequalities,))
+
+
+class ConstrainedLeastSquares(Constrained):
+    """Minimise half the squared norm of `Gx - b`, subject to `eq(x) = 0` and `ineq(x) >= 0`."""
+
+    G: Matrix
+    b: Vector
+
+    def __init__(
+        self,
+        G: ArrayLike,
+        b: ArrayLike,
+        x0: ArrayLike,
+        eq: UserFunction | None = None,
+        eq_jac: UserFunction | None = None,
+        ineq: UserFunction | None = None,
+        ineq_jac: UserFunction | None = None,
+        *,
+        title: str = "Your constrained problem",
+    ) -> None:
+        self.x0, self.about = as_start(x0), About(str(title))
+        self.G, self.b = _least_squares_data(G, b, self.n)
+        self.objective = Objective._of(_squares(self.G, self.b), self.x0, self.about)
+        self._constrain(Rows("eq", eq, "eq_jac", eq_jac), Rows("ineq", ineq, "ineq_jac", ineq_jac))
+
+    @classmethod
+    def _of_matrices(
+        cls, G: Matrix, b: Vector, constraints: Functions, counts: tuple[int, int], x0: ArrayLike | str, about: About
+    ) -> Self:
+        """As `_of_parts`, with G and b."""
+        G, b = _least_squares_data(G, b, as_start(x0).size)
+        problem = cls._of_parts(_squares(G, b), constraints, counts, x0, about)
+        problem.G, problem.b = G, b
+        return problem
+
+
+def _squares(G: Matrix, b: Vector) -> Functions:
+    return Functions(
+        lambda x: float(half_squares(G @ x - b)),
+        lambda x: G.T @ (G @ x - b),
+        lambda x: G.T @ G,
+        lambda points: half_squares(points @ G.T - b),
+        lambda points: (points @ G.T - b) @ G,
+    )
 
 
 def _least_squares_data(G: ArrayLike, b: ArrayLike, n: int) -> tuple[Matrix, Vector]:
@@ -110,30 +162,3 @@ def _least_squares_data(G: ArrayLike, b: ArrayLike, n: int) -> tuple[Matrix, Vec
     if not (np.isfinite(matrix).all() and np.isfinite(target).all()):
         raise InputError("Every entry of G and b must be finite.")
     return matrix, target
-
-
-class _Constraints:
-    """A user's equalities or inequalities. The first call fixes how many there are."""
-
-    def __init__(self, name: str, value: UserFunction | None, jacobian: UserFunction | None) -> None:
-        if value is None and jacobian is not None:
-            raise InputError(f"{name}_jac was given without {name}.")
-        self.differentiable = value is None or jacobian is not None
-        self._name, self._value, self._jacobian = name, value, jacobian
-        self._guarded = None if value is None else array_function(value, name, None)
-        self._count: int | None = None
-
-    def values(self, x: Vector) -> Vector:
-        if self._value is None or self._guarded is None:
-            return np.empty(0)
-        values = self._guarded(x)
-        if self._count is None:
-            self._count = values.size
-            self._guarded = array_function(self._value, self._name, values.shape)
-        return values
-
-    def jacobian(self, x: Vector) -> Matrix:
-        if self._jacobian is None:
-            return np.empty((0, x.size))
-        count = self.values(x).size if self._count is None else self._count
-        return array_function(self._jacobian, f"{self._name}_jac", (count, x.size))(x)

@@ -1,9 +1,11 @@
 """A function to minimise."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..about import About
+from ..about import About, Kind
 from ..callables import UserFunction, array_function, scalar_function
 from ..differences import difference_hessian
 from ..errors import InputError
@@ -15,7 +17,7 @@ from .base import BaseProblem, Functions
 class Objective(BaseProblem):
     """Minimise `f` from `x0`. Derivatives that are left out come from central differences."""
 
-    kind = "objective"
+    kind: ClassVar[Kind] = "objective"
 
     def __init__(
         self,

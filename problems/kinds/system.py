@@ -11,18 +11,26 @@ from .objective import Objective
 
 
 class System(BaseProblem):
-    """Solve `F(x) = 0` from `x0`, with as many equations as unknowns."""
+    """Solve `F(x) = 0` from `x0`, with as many equations as unknowns. A missing Jacobian comes from differences."""
 
     kind = "system"
     objective: Objective | None = None
     """The objective whose gradient F is, if there is one."""
 
-    def __init__(self, F: UserFunction, x0: ArrayLike, *, title: str = "Your equations") -> None:
+    def __init__(
+        self, F: UserFunction, x0: ArrayLike, jac: UserFunction | None = None, *, title: str = "Your equations"
+    ) -> None:
         self.x0, self.about = as_start(x0), About(str(title))
-        self.functions = Functions(array_function(F, "F", (self.n,)))
+        self.functions = Functions(
+            array_function(F, "F", (self.n,)), None if jac is None else array_function(jac, "jac", (self.n, self.n))
+        )
 
     def F(self, x: ArrayLike) -> Vector:
         return np.asarray(self._value(x))
+
+    def jac(self, x: ArrayLike) -> Matrix:
+        """The Jacobian of F, one equation a row."""
+        return self._first(x)
 
     def f(self, x: ArrayLike) -> float:
         """The merit: half the squared norm of F."""
@@ -42,7 +50,8 @@ class System(BaseProblem):
 
 def gradient_system(objective: Objective) -> System:
     """The equations grad f = 0."""
-    functions = Functions(objective.functions.first or objective.grad, batch=objective.functions.first_batch)
+    given = objective.functions
+    functions = Functions(given.first or objective.grad, given.second, batch=given.first_batch)
     system = System._of(functions, objective.x0, objective.about)
     system.objective = objective
     return system

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problems.kinds import KINDS, ConstrainedLeastSquares, Problem
+from ...problems.kinds import KINDS, Constrained, Functions, LeastSquares, Problem
 from ...problems.vectors import Vector, norm
 from ..declaration import Solver
 from ..events import EVENT_NAMES, RELATIONS, Event, Iteration, Reason, Stop, Test, Trial, Verdict
@@ -81,10 +81,15 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
 
         return function and call
 
-    if isinstance(problem, ConstrainedLeastSquares):
+    def spied(functions: Functions) -> Functions:
+        return replace(functions, value=spy("value", functions.value), first=spy("first", functions.first))
+
+    if isinstance(problem, Constrained):
         _ = problem.equalities  # a user's constraints reveal their number when first called, but not to a copy
-    twin, functions = copy(problem), problem.functions
-    twin.functions = replace(functions, value=spy("value", functions.value), first=spy("first", functions.first))
+    twin = copy(problem)
+    twin.functions = spied(problem.functions)
+    if isinstance(twin, LeastSquares):
+        twin.residuals = spied(twin.residuals)
     return twin
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import problems
-from ...problems.kinds import ConstrainedLeastSquares, Objective, Problem
+from ...problems.kinds import Constrained, Objective, Problem
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import norm
 from ...solvers import registry
@@ -52,7 +52,7 @@ def _problem(name: str, n: int | None, sliders: tuple[tuple[str, float], ...]) -
     """The problem with its derivatives compiled, so that the first solver is not charged for that."""
     problem = problems.problem(name, n=n, **dict(sliders))
     problem.f(problem.x0)
-    if isinstance(problem, ConstrainedLeastSquares):
+    if isinstance(problem, Constrained):
         problem.jac(problem.x0)
     elif isinstance(problem, Objective):
         problem.grad(problem.x0)
@@ -120,7 +120,7 @@ class Measurement:
     def _test(self) -> tuple[float, bool]:
         """The sweep's stopping test, made afresh at the answer, whatever the solver said."""
         problem, x, options = self._run.problem, self._run.outcome.x, self._run.options
-        if isinstance(problem, ConstrainedLeastSquares):
+        if isinstance(problem, Constrained):
             c, slack = problem.c(x), getattr(options, "feasibility_tol", PenaltyOptions.feasibility_tol)
             measure = stationarity(problem.grad(x), c, problem.jac(x), problem.equalities, slack)
             return measure, measure <= options.tol and violation(c, problem.equalities) <= slack

@@ -105,6 +105,6 @@ def test_a_function_may_fill_the_same_buffer_again(given):
 def test_each_kind_has_a_row_whose_solvers_take_its_problems(kind):
     traits = KINDS[kind]
     for name in (traits.default_solver, *traits.benchmark_solvers):
-        assert registry.solver(name).kind == kind
+        assert registry.solver(name).takes(kind)
     for name in (*dict(traits.trial_problems), *traits.benchmark_problems):
         assert problems.entry(name).kind in traits.takes

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from ...problems.kinds import KINDS, ConstrainedLeastSquares, Problem, System
+from ...problems.kinds import KINDS, Constrained, Problem, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Method, Recording
 from ...solvers.events import Iteration
@@ -66,7 +66,7 @@ class Ground:
             for j in range(problem.n):
                 style = _CURVE._replace(label=("F₁ = 0", "F₂ = 0")[j], dash=("dash", "dot")[j], width=1.2)
                 map.terrain(f"F{j}", partial(_least, sampler.residuals, slice(j, j + 1)), style, share=0.3)
-        elif isinstance(problem, ConstrainedLeastSquares):
+        elif isinstance(problem, Constrained):
             count = problem.equalities + problem.inequalities
             for j in range(count if count <= _MOST_CURVES else 0):
                 style = _CURVE._replace(label="constraint", key=str(j))

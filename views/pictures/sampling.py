@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...problems.kinds import ConstrainedLeastSquares, System
+from ...problems.kinds import Constrained, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
 
@@ -34,7 +34,7 @@ class Sampler:
         return self._run.problem.sample_residuals(points)
 
     def constraints(self, points: Matrix) -> Matrix:
-        assert isinstance(self._run.problem, ConstrainedLeastSquares)
+        assert isinstance(self._run.problem, Constrained)
         return self._run.problem.sample_constraints(points)
 
     def remembered(self, key: str, compute: Callable[[], Samples]) -> Samples:

@@ -10,7 +10,7 @@ from stepscope.solvers.parts.line_search import Lines, backtrack, wolfe
 def search(method, problem, x, scale, **settings):
     start = Point(x, problem.f(x), problem.grad(x))
     d, events = -scale * start.g, []
-    steps = method(Counted(problem, 1000), Lines.at("line"), start, d, **settings)
+    steps = method(Counted.of(problem, 1000), Lines.at("line"), start, d, **settings)
     with np.errstate(all="ignore"):
         try:
             while not events or not isinstance(events[-1], ss.Stop):

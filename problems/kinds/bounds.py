@@ -1,0 +1,58 @@
+"""Bounds on the variables, as rows of constraints."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, counted, quoted
+from ..vectors import Matrix, Vector
+
+
+class BoundRows(NamedTuple):
+    """Row k is `signs[k] * (x[variables[k]] - limits[k])`."""
+
+    variables: NDArray[np.intp]
+    signs: Vector
+    limits: Vector
+
+    def values(self, x: Vector) -> Vector:
+        return self.signs * (x[self.variables] - self.limits)
+
+    def jacobian(self, x: Vector) -> Matrix:
+        matrix = np.zeros((self.signs.size, x.size))
+        matrix[np.arange(self.signs.size), self.variables] = self.signs
+        return matrix
+
+
+def bound_rows(bounds: Any, n: int) -> tuple[BoundRows, BoundRows]:
+    """The equalities of the variables that are fixed, and the inequalities of the others: each lower bound, then its
+    upper one. `bounds` is None, a pair (low, high) for each variable, or SciPy's `Bounds`."""
+    limits = np.full((n, 2), (-math.inf, math.inf)) if bounds is None else _limits(bounds, n)
+    low, high = limits.T
+    if (wrong := np.flatnonzero(~((low <= high) & (low < math.inf) & (high > -math.inf)))).size:
+        i = wrong[0]
+        raise InputError(f"No value of x{i + 1} lies within its bounds, from {low[i]:g} to {high[i]:g}.")
+    fixed = np.flatnonzero(low == high)
+    variables, sides = np.nonzero(np.isfinite(limits) & (low < high)[:, None])
+    return BoundRows(fixed, np.ones_like(low[fixed]), low[fixed]), BoundRows(
+        variables, np.where(sides, -1.0, 1.0), limits[variables, sides]
+    )
+
+
+def _limits(bounds: Any, n: int) -> Matrix:
+    try:
+        if hasattr(bounds, "lb"):
+            bounds = zip(np.broadcast_to(bounds.lb, n), np.broadcast_to(bounds.ub, n), strict=True)
+        pairs = [
+            (-math.inf if low is None else float(low), math.inf if high is None else float(high))
+            for low, high in bounds
+        ]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"bounds must have a pair (low, high) for each variable, as in [(0, None), (-1, 1)], not {quoted(bounds)}."
+        ) from None
+    if len(pairs) != n:
+        raise InputError(f"bounds has {counted(len(pairs), 'pair')}, but the problem has {counted(n, 'variable')}.")
+    return np.array(pairs)
