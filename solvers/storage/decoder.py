@@ -161,12 +161,19 @@ class _Reader(Fields):
         if window is not None and not (len(window) == 4 and window[0] < window[1] and window[2] < window[3]):
             raise Mismatch("left, right, bottom and top", window, "the window")
         solutions = self._each("the solutions", "items", problem.get("solutions"))
+        names, maximise = self._each("the names", "text", problem.get("names", [])), problem.get("maximise", False)
+        if len(names) not in (0, self.n):
+            raise Mismatch(f"none or {self.n:,} in number", names, "the names")
+        if not isinstance(maximise, bool):
+            raise Mismatch("true or false", maximise, "maximise")
         return About(
             **self._simple("problem", ABOUT),
             sliders=tuple(self._sliders(problem.get("sliders")).items()),
             window=window,
             solutions=tuple(self._each("a solution", "number", solution) for solution in solutions),
             notes=self._each("the notes", "text", problem.get("notes")),
+            names=names,
+            maximise=maximise,
         )
 
     def _experiment(self) -> Experiment:

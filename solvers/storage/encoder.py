@@ -36,7 +36,7 @@ def encode(run: Recording) -> str:
         "version": VERSION,
         "method": _picked(method, "id", "title", "family") | written(method.pseudocode),
         "options": run.options,
-        "problem": _picked(about, *ABOUT, "window", "solutions", "notes")
+        "problem": _picked(about, *ABOUT, "window", "solutions", "notes", "names", "maximise")
         | {"sliders": dict(about.sliders), "kind": run.kind, "x0": run.x0},
         "experiment": run.experiment and _experiment(run.experiment),
         "outcome": _picked(run.outcome, *OUTCOME),
