@@ -6,7 +6,7 @@ from functools import cache
 import plotly.graph_objects as go
 import streamlit as st
 
-from stepscope.studies.claims import RULES, Finding, overall
+from stepscope.studies.claims import RULES, Finding, tally
 from stepscope.studies.papers import Paper, papers, stored, stored_path
 from stepscope.studies.profiles import by_value, data_profile, performance_profile
 from stepscope.studies.tables.results import COSTS, Case, Results, Row
@@ -46,7 +46,7 @@ def render() -> None:
     )
     with st.sidebar:
         names = {name: each.name for name, each in papers().items()}
-        verdicts = [overall(_findings(name)) for name in names]
+        verdicts = [tally(_findings(name)) for name in names]
         bound(
             st.radio,
             "papers paper",
@@ -74,7 +74,7 @@ def render() -> None:
         st.download_button("Our results as CSV", stored_path(paper.id).read_bytes, name, "text/csv", on_click="ignore")
     st.query_params["paper"] = paper.id
     notice("Do the papers' claims hold? We ran each method on its paper's test problems, and compared.", "quiet")
-    heading(paper.name, overall(findings))
+    heading(paper.name, tally(findings))
     notice(paper.citation, "quiet")
     st.markdown(f"**The idea.** {paper.idea}")
     theirs = f"the paper's table, on the {len(ours.cases)} problems we ran" if paper.table else "the paper's text"

@@ -26,8 +26,6 @@ RULES = (
     "A claim of a share of problems solved is reproduced if ours is at most 5 points lower, and partly if at most 15.",
     "The yardstick is the paper's own table on the problems that we could run. Where the paper has no table, it is "
     "the figure in its text.",
-    "A paper is reproduced if every claim is. It is not reproduced if some claim fails and none holds in full. "
-    "Otherwise it is partly reproduced.",
 )
 
 
@@ -100,7 +98,15 @@ class Finding:
         return self.claim.verdict(self.theirs, self.ours)
 
 
+def tally(findings: Sequence[Finding]) -> str:
+    """How many of a paper's claims hold. One word for them all would hide which do not."""
+    verdicts = [finding.verdict for finding in findings]
+    held, partly = verdicts.count(Verdict.REPRODUCED), verdicts.count(Verdict.PARTLY)
+    return f"{held} of {len(verdicts)} claims {'holds' if held == 1 else 'hold'}" + f", {partly} partly" * bool(partly)
+
+
 def overall(findings: Sequence[Finding]) -> Verdict:
+    """Only for lessons that quote `paper.NAME.verdict`."""
     verdicts = {finding.verdict for finding in findings}
     if verdicts == {Verdict.REPRODUCED}:
         return Verdict.REPRODUCED

@@ -5,7 +5,7 @@ import pytest
 
 from stepscope.studies.batch.measuring import Job, Measurement
 from stepscope.studies.batch.suites import suites
-from stepscope.studies.claims import Claim, Figure, Finding, Verdict, overall
+from stepscope.studies.claims import Claim, Figure, Finding, Verdict, overall, tally
 from stepscope.studies.papers import papers, stored
 from stepscope.studies.profiles import performance_profile
 from stepscope.studies.tables.results import Case
@@ -72,4 +72,5 @@ def test_the_rules_at_their_borders(measure, theirs, reproduced, partly, not_at_
         Finding(Claim("", measure), Figure(*theirs), Figure(*ours)) for ours in (reproduced, partly, not_at_all)
     ]
     assert [finding.verdict for finding in findings] == list(Verdict)
+    assert (tally(findings), tally(findings[2:] * 2)) == ("1 of 3 claims holds, 1 partly", "0 of 2 claims hold")
     assert [overall(findings[:1]), overall(findings[::2]), overall(findings[1:])] == list(Verdict)

@@ -130,6 +130,7 @@ def _profile(args: Namespace) -> int:
 
 def _papers(args: Namespace) -> int:
     from ...studies.batch.suites import suite, suites
+    from ...studies.claims import tally
     from ...studies.papers import papers, stored, stored_path
     from ..benchmark.summaries import claim_rows, run_time
 
@@ -142,6 +143,6 @@ def _papers(args: Namespace) -> int:
     for paper in papers().values():
         ours = stored(paper.id)
         table = claim_rows(paper.findings(ours))
-        title = f"{paper.name}: {paper.verdict(ours)} ({run_time(ours)})"
+        title = f"{paper.name}: {tally(paper.findings(ours))} ({run_time(ours)})"
         print_table(title, list(table[0]), [list(row.values()) for row in table])
     return 0
