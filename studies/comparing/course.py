@@ -19,6 +19,7 @@ from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration, Trial, Verdict
 from ...solvers.options import Value
 from ...solvers.parts.optimality import violation
+from ..convergence import Order, analyse, solution_of
 from .costs import Cost, cost_of
 
 Whole = NDArray[np.int64]
@@ -61,13 +62,14 @@ class Course:
     g_norm: Vector
     violation: Vector
     distance: Vector
-    """From the known solution that the run was heading for, or else from its own last point."""
+    """From the solution that the run was heading for, or else from its own last point."""
     solution_known: bool
     sketches: Matrix
     """The iterates, shortened to a few numbers that keep distances roughly."""
     path: Mapping[int, Vector]
     """The iterates by their number. With many variables it holds only some."""
     attempts: tuple[Attempt, ...]
+    order: Order
 
     @classmethod
     def of(cls, run: Recording) -> Self:
@@ -77,8 +79,8 @@ class Course:
             raise InputError(f"The run of {run.method.title} was not recorded in full. Solve it with record=True.")
         steps, iterates = zip(*found or [(0, Iteration("", run.x0, math.nan))], strict=True)
         counts, points = np.array([run.counts[step] for step in steps]), [event.x for event in iterates]
-        solution = _solution(run)
-        target = run.x if solution is None else solution
+        solution = solution_of(run)
+        target = solution.x if solution else run.x
         with np.errstate(all="ignore"):
             f, g_norm = np.array([_measures(run, event) for event in iterates]).T
             return cls(
@@ -102,6 +104,7 @@ class Course:
                 np.array([_sketch(x, run.n) for x in points]),
                 {k: points[k] for k in spread([k for k, x in enumerate(points) if x.size], _PATH_NUMBERS // run.n)},
                 _attempts(run),
+                analyse(run).order,
             )
 
     @property
@@ -151,15 +154,6 @@ def moments(courses: Sequence[Course], by: Cost, most: int = 500) -> list[int]:
     """The costs at which some run moves, from 0. Every run's end is among them."""
     costs = np.unique(np.concatenate([[0], *(course.costs(by) for course in courses)])).tolist()
     return sorted({*spread(costs, most), *(course.total(by) for course in courses)})
-
-
-def _solution(run: Recording) -> Vector | None:
-    """The nearest known solution, unless the run met its test somewhere else."""
-    known = [np.array(x, dtype=float) for x in run.about.solutions if len(x) == run.n]
-    if not known or not np.isfinite(run.x).all():
-        return known[0] if known else None
-    nearest = min(known, key=lambda x: norm(x - run.x))
-    return None if run.success and norm(nearest - run.x) > 0.02 * max(1.0, norm(nearest)) else nearest
 
 
 def _measures(run: Recording, event: Iteration) -> tuple[float, float]:

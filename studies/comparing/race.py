@@ -14,9 +14,9 @@ from ...problems.kinds import KINDS
 from ...problems.vectors import Vector, norm
 from ...solvers.options import Value
 from ...solvers.status import Status
+from ..convergence import Order
 from .costs import COSTS, Cost
 from .course import Course
-from .order import Order, order_of
 from .parting import Parting, parting
 
 FEWEST_RUNS, MOST_RUNS = 2, 6
@@ -52,7 +52,7 @@ class Race:
 
     @cached_property
     def orders(self) -> list[Order]:
-        return [order_of(course) for course in self.courses]
+        return [course.order for course in self.courses]
 
     @cached_property
     def places(self) -> list[int | None]:

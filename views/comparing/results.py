@@ -7,7 +7,8 @@ from ...studies.comparing.race import Race
 from ..export.markup import table_html
 from ..links import link_to
 from ..numbers import num
-from .sentences import order_words, parting_words, place_words
+from ..story.convergence import order_words
+from .sentences import parting_words, place_words
 
 _HEADINGS = ("Run", "Result", "Iterations", "Evaluations", "Gradients", "Hessians", "Last f", "Convergence")
 

@@ -7,16 +7,10 @@ from ...problems.errors import counted
 from ...solvers.engine.outcome import Outcome
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS
-from ...studies.comparing.order import Order
 from ...studies.comparing.race import Race
-from ..numbers import num
+from ..story.convergence import order_words, rate_text
 
 _PLACES = ("Winner", "2nd", "3rd", "4th", "5th", "6th")
-_NO_ORDER = {
-    "short": "too short to show an order",
-    "unsteady": "too unsteady to show an order",
-    "unfinished": "no order, as it did not converge",
-}
 ENDINGS = {
     Status.CONVERGED: "converged",
     Status.SADDLE: "stopped at a saddle",
@@ -34,19 +28,6 @@ ENDINGS = {
 """Each follows a run's name."""
 
 
-def rate_text(rate: float) -> str:
-    """With the digits that tell it from 1."""
-    return num(rate, max(2, 1 - math.floor(math.log10(1 - rate))))
-
-
-def order_words(order: Order) -> str:
-    if order.kind == "linear":
-        return f"linear, rate {rate_text(order.rate)}"
-    if order.kind == "superlinear":
-        return "superlinear" if math.isnan(order.order) else f"order {order.order:.1f}"
-    return _NO_ORDER[order.kind]
-
-
 def spent(race: Race, i: int) -> str:
     return counted(race.courses[i].total(race.by), COSTS[race.by])
 
@@ -59,7 +40,7 @@ def place_words(race: Race, i: int) -> str:
 def result_of(race: Race, i: int) -> str:
     """One short line."""
     order = race.orders[i]
-    return " · ".join([place_words(race, i), spent(race, i), *[order_words(order)] * (order.kind not in _NO_ORDER)])
+    return " · ".join([place_words(race, i), spent(race, i), *[order_words(order)] * order.shown])
 
 
 def winners(race: Race) -> list[int]:

@@ -10,16 +10,16 @@ from ...solvers.options import Value
 from ...solvers.status import Status
 from ...studies.comparing.costs import COSTS, Cost
 from ...studies.comparing.course import Course, spread
-from ...studies.comparing.order import order_of
 from ...studies.comparing.race import Measure, errors_by, measure_for
 from ..links import as_text
 from ..numbers import num
 from ..scene import Panel, Scene, Style, styles
 from ..scene.fitting import padded
 from ..scene.scene import Tone
+from ..story.convergence import order_words
 from .curves import Curves
 from .ground import Ground, mark_start_and_solutions
-from .sentences import ENDINGS, order_words
+from .sentences import ENDINGS
 
 _TONES = {"best": Tone("Cheapest", "good", "star", "Cheapest", "f"), "out": Tone("No solution", "bad", "cross")}
 _DONE = Style("blue", "converged", size=4.5)
@@ -152,5 +152,5 @@ def _words(sweep: Sweep, i: int) -> str:
     if i in sweep.converged:
         extra = course.total(sweep.by) - sweep.courses[sweep.best[0]].total(sweep.by)
         lines += [f"That is {counted(extra, unit)} more than the cheapest."] * (extra > 0)
-        lines.append(f"How it converges: {order_words(order_of(course))}.")
+        lines.append(f"How it converges: {order_words(course.order)}.")
     return "\n\n".join(lines)

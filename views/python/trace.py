@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..scene import Scene
+    from ..story.convergence import Convergence
 
 
 class Trace(Recording, Playable):
@@ -27,6 +28,12 @@ class Trace(Recording, Playable):
         from ..export.iteration_table import frame_of
 
         return frame_of(self)
+
+    def convergence(self) -> "Convergence":
+        """The order and the rate that the run's errors show: `kind`, `order`, `rate`, and all that in words, `text`."""
+        from ..story.convergence import convergence_of
+
+        return convergence_of(self)
 
     def _scene(self) -> "Scene":
         from ..families import scene_of

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import stepscope as ss
-from stepscope.studies.comparing.course import Course
-from stepscope.studies.comparing.order import observed_order, order_of
+from stepscope.studies.convergence import analyse
+from stepscope.studies.convergence.order import observed_order
 
 
 def order(solver, problem, **options):
-    return order_of(Course.of(ss.solve(solver, problem, **options)))
+    return analyse(ss.solve(solver, problem, **options)).order
 
 
 @pytest.mark.parametrize("power", [(1 + math.sqrt(5)) / 2, 2, 3])
@@ -61,6 +61,18 @@ def test_methods_that_are_linear_on_large_quadratics_are_never_called_faster(sol
 def test_no_order_is_given_where_the_run_supports_none():
     assert order("newton", "bowl").kind == "short"
     assert order("dfsane", "no-root", max_iterations=60).kind == "unfinished"
-    assert observed_order(1 / np.arange(1.0, 500) ** 2).kind == "unsteady"  # sublinear
     assert observed_order(np.random.default_rng(0).random(50)).kind == "unsteady"
     assert math.isnan(observed_order(np.array([])).order)
+
+
+@pytest.mark.parametrize(("power", "shift", "count"), [(0.5, 1, 20), (1, 5, 60), (2, 1, 500), (0.25, 40, 3000)])
+def test_a_power_of_k_is_sublinear(power, shift, count):
+    found = observed_order((shift + np.arange(count)) ** -float(power))
+    assert (found.kind, found.power) == ("sublinear", pytest.approx(power, rel=0.03))
+
+
+@pytest.mark.parametrize("slow", [0.5, 0.9, 0.999])
+@pytest.mark.parametrize("count", [15, 40, 200])
+def test_a_sum_of_two_geometric_sequences_is_never_sublinear(slow, count):
+    for fast, share in [(0.3, 1), (0.45, 100), (0.1, 1e4)]:
+        assert observed_order(slow ** np.arange(count) + share * fast ** np.arange(count)).kind != "sublinear"
