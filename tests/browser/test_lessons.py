@@ -101,7 +101,7 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         says(page, MARKUP)
         expect(page.locator(".stepscope-lesson")).to_have_text(MARKUP * 2)
         listed = page.get_by_role("radiogroup").locator("p").last
-        assert listed.inner_text().replace("\u2060", "") == f"14. {MARKUP}"
+        assert listed.inner_text().replace("\u2060", "") == f"{len(shelf().lessons) + 2}. {MARKUP}"
         assert listed.locator("*").count() == 0
         page.get_by_role("button", name="Answer").click()
         expect(page.locator(".stepscope-info")).to_have_text(MARKUP)
@@ -110,7 +110,7 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         other.goto(page.url)
         says(other, "Where we are")
         expect(other.get_by_role("alert").last).to_contain_text("There is no lesson called 'mine'")
-        expect(other.get_by_role("radio")).to_have_count(13)
+        expect(other.get_by_role("radio")).to_have_count(len(shelf().lessons) + 1)
         page.close()
         other.close()
 

@@ -1,5 +1,6 @@
 """The lessons that come with Stepscope say what their runs show."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,31 @@ def test_they_lead_from_gradient_descent_to_all_five_papers():
     solvers = [registry.solver(run["solver"]).id for run in shown if not isinstance(run, ProfileOf)]
     assert solvers[0] == "gradient-descent"
     assert {paper.method for paper in papers().values()} <= set(solvers)
+
+
+def test_released_links_keep_their_lesson_and_their_stop():
+    released = {
+        "line-searches": 6,
+        "curvature": 6,
+        "why-a-trust-region": 7,
+        "reading-the-ratio": 8,
+        "going-uphill": 7,
+        "what-a-filter-keeps": 7,
+        "equations-without-a-jacobian": 7,
+        "when-a-filter-pays": 7,
+        "gradient-flow": 7,
+        "models-without-derivatives": 6,
+        "exact-penalties": 7,
+        "performance-profiles": 7,
+    }
+    assert [(name, len(each.stops) + 1) for name, each in SHELF.lessons.items() if name in released] == [
+        *released.items()
+    ]
+
+
+@every_lesson
+def test_no_lesson_speaks_of_another_by_its_place(lesson):
+    assert not re.search(r"(?i)lessons? \d|(next|last|previous) lesson", repr(lesson))
 
 
 @every_lesson
