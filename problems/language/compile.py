@@ -2,30 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import pairwise
-from threading import Lock
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..about import About
-from ..errors import FormulaError, InputError, quoted
-from ..kinds import Batch, ConstrainedLeastSquares, Functions, Objective, Problem, System
+from ..errors import FormulaError, InputError, counted, quoted
+from ..kinds import Constrained, ConstrainedLeastSquares, Functions, LeastSquares, Objective, Problem, System
 from ..sizes import MAX_DENSE_N, checked_n
-from ..vectors import Matrix, Vector, as_start
-from .derivatives import gradient, tangent
+from ..vectors import Vector, as_start
+from .functions import scalar_functions, vector_functions
 from .graph import Graph, Vertex, ordered
-from .least_squares import NOT_LEAST_SQUARES, factorised
+from .least_squares import factorised
 from .lowering import Lowering
-from .operations import Array
 from .parser import parse
 from .printing import statement_latex
-from .program import compiled
-from .tree import Node, Statement
+from .squares import residuals, squares_in, stacked
+from .tree import Statement
 from .vocabulary import LETTERS
 
-_CHUNK = 8_000_000  # numbers computed in one pass over many points; bounds the memory
 _CACHED_WORK = 2_000_000  # a formula with more work than this has constants too large to keep
 _SEARCH_WORK = 100_000_000  # for finding a start, and again for finding G
 _NOTES = {
@@ -160,17 +157,35 @@ def _model(text: str, given: int | None) -> _Model:
     notes = [note for feature, note in _NOTES.items() if feature in lowering.features]
     latex = statement_latex(statement, ", ".join(names) or "x")
     about = About(text=text, latex=latex, notes=(*notes, *_unused(graph, roots, lettered)))
-    if statement.objective and objective:
-        scalar = _scalar_functions(graph, objective)
-        if not statement.relations:
+    if objective is None:
+        rows = vector_functions(graph, lambda: stacked(graph, equalities))
+        if len(equalities) <= n:
+            _require_square(statement, len(equalities), n)
+            return _Model(n, graph.work, rows, replace(about, title="Your equations"), partial(System._of, rows))
+        note = (
+            f"With {len(equalities)} equations for {counted(n, 'unknown')}, this is a least-squares problem: "
+            "f is half the sum of the squared differences between the two sides."
+        )
+        about = replace(about, title="Your equations", notes=(note, *about.notes))
+        squares = graph.power(stacked(graph, equalities), graph.constant(2))
+        scalar = scalar_functions(graph, graph.scale(0.5, graph.total(squares, squares.size)))
+        return _Model(n, graph.work, scalar, about, partial(LeastSquares._of_parts, scalar, rows, 0.5))
+    scalar = scalar_functions(graph, objective)
+    if not statement.relations:
+        if not (found := squares_in(objective)):
             return _Model(n, graph.work, scalar, about, partial(Objective._of, scalar))
-    rows = _vector_functions(graph, [*equalities, *inequalities])
-    if not (statement.objective and objective):
-        _require_square(statement, len(equalities), n)
-        return _Model(n, graph.work, rows, replace(about, title="Your equations"), partial(System._of, rows))
-    G, b = _least_squares(statement.objective, objective, scalar, graph)
-    make = partial(ConstrainedLeastSquares._of_matrices, G, b, rows, (len(equalities), len(inequalities)))
-    return _Model(n, graph.work, rows, replace(about, title="Your constrained problem"), make)
+        weight, vector = residuals(graph, objective, found)
+        rows = vector_functions(graph, vector)
+        return _Model(n, graph.work, scalar, about, partial(LeastSquares._of_parts, scalar, rows, weight))
+    if n > MAX_DENSE_N:
+        raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE_N}.")
+    rows = vector_functions(graph, lambda: stacked(graph, [*equalities, *inequalities]))
+    counts, about = (len(equalities), len(inequalities)), replace(about, title="Your constrained problem")
+    linear = objective.degree <= 2 and graph.work * n <= 10 * _SEARCH_WORK and factorised(scalar, n)
+    if linear:
+        return _Model(n, graph.work, rows, about, partial(ConstrainedLeastSquares._of_matrices, *linear, rows, counts))
+    both = vector_functions(graph, lambda: stacked(graph, roots))
+    return _Model(n, graph.work, both, about, partial(Constrained._of_parts, scalar, rows, counts))
 
 
 def _unused(graph: Graph, roots: list[Vertex], lettered: bool) -> list[str]:
@@ -190,78 +205,12 @@ _cached = lru_cache(maxsize=32)(_model)
 
 
 def _require_square(statement: Statement, equations: int, n: int) -> None:
-    if equations != n:
+    if equations < n:
         hint = " To minimise a function, type it with no = sign." if equations == 1 else ""
         raise FormulaError(
-            f"A system needs as many equations as unknowns, but this has {equations} and {n}.{hint}",
+            f"A system needs at least as many equations as unknowns, but this has {equations} and {n}.{hint}",
             statement.relations[-1].sides[0].end,
         )
-
-
-def _least_squares(typed: Node, objective: Vertex, functions: Functions, graph: Graph) -> tuple[Matrix, Vector]:
-    n = graph.x.size
-    if n > MAX_DENSE_N:
-        raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE_N}.")
-    if objective.degree > 2:
-        raise FormulaError(f"{NOT_LEAST_SQUARES} This one is not quadratic.", typed.start)
-    if graph.work * n > 10 * _SEARCH_WORK:
-        raise FormulaError("The objective takes too much work to turn into G and b. Shorten its sums, or lower n.")
-    return factorised(functions, n, typed.start)
-
-
-def _scalar_functions(graph: Graph, root: Vertex) -> Functions:
-    slope = gradient(graph, root)
-    value, n = compiled(root), graph.x.size
-    jacobian = _jacobian(graph, slope)
-
-    def hessian(x: Vector) -> Matrix:
-        matrix = jacobian(x)
-        with np.errstate(all="ignore"):
-            return matrix / 2 + matrix.T / 2
-
-    return Functions(
-        lambda x: float(value(x)),
-        compiled(slope),
-        hessian if n <= MAX_DENSE_N else None,
-        _batch(graph, root),
-        _batch(graph, slope),
-    )
-
-
-def _vector_functions(graph: Graph, rows: list[Vertex]) -> Functions:
-    root = graph.scatter(list(enumerate(rows)), len(rows))
-    return Functions(compiled(root), _jacobian(graph, root), batch=_batch(graph, root))
-
-
-def _batch(graph: Graph, root: Vertex) -> Batch:
-    program = cache(lambda: compiled(root, many=True))
-    step = max(1, _CHUNK // (graph.work + 500))
-
-    def batch(points: Matrix) -> Matrix:
-        values = np.empty((len(points), root.size) if root.size else len(points))
-        for k in range(0, len(points), step):
-            values[k : k + step] = program()(np.ascontiguousarray(points[k : k + step].T, dtype=np.float64)).T
-        return values
-
-    return batch
-
-
-def _jacobian(graph: Graph, root: Vertex) -> Callable[[Vector], Matrix]:
-    """The derivative of an array, compiled when it is first asked for."""
-    n, step, lock = graph.x.size, max(1, _CHUNK // (graph.work + 500)), Lock()
-
-    @cache
-    def program() -> Callable[..., Array]:
-        with lock:  # a cached graph may be shared by threads, and this adds to it
-            return compiled(tangent(graph, root), many=True)
-
-    def jacobian(x: Vector) -> Matrix:
-        matrix = np.empty((root.size, n))
-        for k in range(0, n, step):
-            matrix[:, k : k + step] = program()(x[:, None], np.eye(n, min(step, n - k), -k))
-        return matrix
-
-    return jacobian
 
 
 def _default_start(model: _Model) -> Vector:

@@ -6,6 +6,7 @@ Nothing is cancelled or reordered, so a value is computed as it was typed, and w
 import math
 from collections.abc import Container, Hashable, Iterable
 from dataclasses import dataclass
+from threading import RLock
 
 import numpy as np
 
@@ -70,6 +71,8 @@ class Graph:
         self._known: dict[Hashable, Vertex] = {}
         self.work = 0
         self._stored = 0
+        self.lock = RLock()
+        """A cached graph may be shared by threads, and what is compiled late adds to it."""
         self.x = self.input("x", 1)
 
     def _keep(self, key: Hashable, vertex: Vertex) -> Vertex:

@@ -2,23 +2,19 @@
 
 import numpy as np
 
-from ..errors import FormulaError
 from ..kinds import Functions
 from ..vectors import Matrix, Vector
 
 _ROUNDING = 1e-12
-NOT_LEAST_SQUARES = (
-    "With constraints, the objective must be linear least squares: a sum of squares of linear terms, "
-    "such as (x - 2)^2 + (y - 1)^2."
-)
 
 
-def factorised(objective: Functions, n: int, position: int) -> tuple[Matrix, Vector]:
+def factorised(objective: Functions, n: int) -> tuple[Matrix, Vector] | None:
+    """None if there are none, because the quadratic goes below zero somewhere."""
     assert objective.first and objective.second
     origin = np.zeros(n)
     hessian, slope, height = objective.second(origin), objective.first(origin), float(objective.value(origin))
     if not (np.isfinite(hessian).all() and np.isfinite(slope).all() and np.isfinite(height)):
-        raise FormulaError("The numbers in the objective are too large to compute with.", position)
+        return None
     # Scaling first keeps a small but real curvature apart from rounding.
     scale = np.sqrt(np.abs(np.diag(hessian)))
     scale[scale == 0] = 1
@@ -30,14 +26,13 @@ def factorised(objective: Functions, n: int, position: int) -> tuple[Matrix, Vec
     along = axes.T @ pull
     tilted = (np.abs(along[~curved]) > 1e-9 * np.abs(axes.T[~curved]) @ np.abs(pull) + 1e-15 * np.abs(pull).max()).any()
     if curvatures.min() < -_ROUNDING * n or tilted or hessian[np.diag(hessian) == 0].any():
-        raise FormulaError(f"{NOT_LEAST_SQUARES} This one falls without limit in some direction.", position)
+        return None
     roots, axes = np.sqrt(curvatures[curved]), axes[:, curved]
     G, b = (axes * roots) @ axes.T * scale, axes @ (along[curved] / roots)
     least = float(objective.value(axes @ (along[curved] / roots**2) / scale))
     noise = 1e-14 * n * max(abs(height), float(b @ b))
     if least < -noise:
-        cause = f"{NOT_LEAST_SQUARES} This one goes below zero: add {-least:.12g} to it, which moves no minimiser."
-        raise FormulaError(cause, position)
+        return None
     used = G.any(axis=1)
     G, b = G[used], b[used]
     if least > noise or not len(b):  # a constant is one more residual
