@@ -62,10 +62,11 @@ def definitions() -> dict[str, Definition]:
 def _entry(name: str, table: Definition) -> Entry:
     n = table.get("n", 2)
     sizes = Sizes(n, n) if isinstance(n, int) else Sizes(**n)
+    squares = "formula" in table and "sum of squares" in table.get("properties", ())
     return Entry(
         name,
         table.get("title", name.upper()),
-        table["kind"],
+        "least-squares" if squares and table["kind"] == "objective" else table["kind"],
         table["collection"],
         frozenset(table.get("properties", ())),
         table.get("teaches", ""),

@@ -44,8 +44,12 @@ def vector_functions(graph: Graph, rows: Later) -> Functions:
         with graph.lock:
             return rows()
 
-    value = cache(lambda: compiled(root()))
-    return Functions(lambda x: value()(x), _jacobian(graph, root), batch=_batch(graph, root))
+    program = cache(lambda: compiled(root()))
+
+    def value(x: Vector) -> Vector:
+        return program()(x)
+
+    return Functions(value, _jacobian(graph, root), batch=_batch(graph, root))
 
 
 def _chunk(graph: Graph) -> int:

@@ -49,7 +49,7 @@ def test_only_one_function_of_the_collections_lacks_a_published_value():
     assert collected - {row["problem"] for row in REFERENCES} == {"dixmaanb"}
 
 
-@pytest.mark.parametrize("name", ids("objective"))
+@pytest.mark.parametrize("name", ids("objective", "least-squares"))
 def test_derivatives_at_random_points(name, plainly, differences):
     p = sized(name)
     points = random_points(p, 2)
@@ -90,7 +90,7 @@ def test_the_typeset_gradient_gives_the_slope_along_a_direction(name, plainly):
     assert slope == pytest.approx(p.grad(x) @ np.sin(np.arange(1, p.n + 1)), rel=1e-9)
 
 
-@pytest.mark.parametrize("name", ids("objective"))
+@pytest.mark.parametrize("name", ids("objective", "least-squares"))
 def test_known_minima_and_properties(name):
     properties = entry(name).properties
     for p in {problem(name), sized(name)}:

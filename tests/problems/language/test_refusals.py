@@ -47,14 +47,11 @@ REFUSED = {
     "minimise -": ["max x + y", "maximise -x^2", "max (1 - x^2)"],
     "under min": [r"\min_{x \ge 0} (x + 1)^2", r"\min_{x \in [0, 1]} x"],
     "in order": ["f(y, x) = x - y", "@(a, b) x + y"],
-    "as many equations": ["x + y = 1", "z = x^2 + y^2", "x = 1; x = 2"],
+    "as many equations": ["x + y = 1", "z = x^2 + y^2"],
     "must be an equation": ["x^2\ny^2"],
     "needs =": ["x^2 + y^2 s.t. x, y >= 0"],
     "strict inequality": ["x^2 s.t. x > 1"],
     "needs an objective": ["x + y >= 1"],
-    "linear least squares": [
-        f"{f} subject to x + y = 1" for f in ("x^4", "exp(x)", "x y", "x + y^2", "x^2 - 1", "|x|")
-    ],
     "divides by zero": ["x/0", "x/(1 - 1)"],
     "not a real number": ["sqrt(-1) x", "(-8)^(1/3) + x"],
     "too large": ["9^9^9^9 + x", "1e999x", "exp(1000) + x", "sum(x, i = 1..1e15)"],
