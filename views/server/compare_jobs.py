@@ -10,6 +10,7 @@ import numpy as np
 from ...problems import entry
 from ...problems.about import Window
 from ...problems.errors import InputError
+from ...problems.kinds import KINDS
 from ...solvers import registry
 from ...solvers.engine.experiment import Experiment
 from ...solvers.engine.outcome import Outcome
@@ -62,7 +63,8 @@ def stand_in(shown: Shown, taken: Iterable[str]) -> str:
     fitting = [each for each in registry.solvers() if each.takes(shown.kind) and shown.n <= each.max_n]
     if not fitting:
         raise InputError(f"No solver takes this kind of problem with n = {shown.n:,}. Try a smaller n.")
-    return min(fitting, key=lambda each: (each.id in used, each.kind != shown.kind, order.get(each.id, 99))).id
+    goal = KINDS[shown.kind].goal
+    return min(fitting, key=lambda each: (each.id in used, KINDS[each.kind].goal != goal, order.get(each.id, 99))).id
 
 
 def line_up(query: Mapping[str, str]) -> Lineup:
