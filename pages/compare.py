@@ -3,6 +3,7 @@
 import streamlit as st
 
 from stepscope.problems.errors import InputError
+from stepscope.views.export.statement import on_one_line
 from stepscope.views.server.compare_links import EXAMPLES, choices_of
 from stepscope.views.web.compare.race import show_race
 from stepscope.views.web.compare.sidebar import run_labels, sidebar
@@ -12,7 +13,6 @@ from stepscope.views.web.compare.state import Visit, visit
 from stepscope.views.web.compare.sweep import show_sweep
 from stepscope.views.web.explore.state import open_in_explore
 from stepscope.views.web.shell import notice
-from stepscope.views.web.statement import on_one_line
 from stepscope.views.web.widgets import bound, titles
 
 _VIEWS = {"race": "Race", "sweep": "Sweep", "starts": "All starts"}

@@ -8,6 +8,7 @@ from stepscope.problems.errors import InputError
 from stepscope.problems.kinds import KINDS
 from stepscope.solvers import registry
 from stepscope.views import links
+from stepscope.views.export.statement import on_one_line
 from stepscope.views.server.explore_jobs import Shown, example_of, explore, first_query
 from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient
 from stepscope.views.web.explore.solver_picker import solver_picker
@@ -15,7 +16,6 @@ from stepscope.views.web.explore.state import Settings, settings
 from stepscope.views.web.explore.takeaway import open_file, take_away
 from stepscope.views.web.player import show_player
 from stepscope.views.web.shell import compute, notice
-from stepscope.views.web.statement import on_one_line
 from stepscope.views.web.widgets import bound
 
 
