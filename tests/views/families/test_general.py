@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from truth import untruths
 
 import stepscope as ss
 from stepscope.solvers import registry
@@ -34,6 +35,7 @@ def test_a_copy_under_a_new_id_gets_a_true_story(solver):
         run = Recording.of(replace(experiment, options={**example.options, "max_iterations": 12}).start())
         scene = scene_of(run)
         assert all(scene.texts) and scene.pack()
+        assert untruths(run, scene) == []
         assert scene.glosses == run.method.pseudocode.glosses()
 
 
@@ -45,5 +47,6 @@ def test_the_worked_solver_of_the_manual_keeps_the_contract_and_is_told_in_its_o
     found = audit(solver, ss.problem("bowl"), solver.options())
     assert found.recording.success and not found.faults and found.lines == set(solver.pseudocode)
     scene = scene_of(found.recording)
+    assert untruths(found.recording, scene) == []
     assert "The momentum β shrinks from 0.9 to 0.45." in scene.texts
     assert scene.panels["parameter momentum"].layers and "β:\xa0the momentum" in scene.glosses[2]
