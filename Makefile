@@ -5,13 +5,18 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: app test lint bench pictures browser
+.PHONY: app test rounding lint bench pictures browser
 
 app: .venv/app-ready
 	$(BIN)/stepscope $(ARGS)
 
 test: .venv/dev-ready browser
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# OpenBLAS rounds differently on each kind of processor. These two run on any recent x86-64.
+rounding:
+	OPENBLAS_CORETYPE=Nehalem $(MAKE) test
+	OPENBLAS_CORETYPE=Haswell $(MAKE) test
 
 # mypy wants the package's folder to have the package's name, so it reads the checkout through a link.
 lint: .venv/dev-ready node_modules/.package-lock.json

@@ -202,6 +202,12 @@ class _Orbit:
 
 _MAX_N = 100
 _PRESETS = {"paper": {"kernel": "cubic", "model_size": "lean"}}
+_LACKING = Example(
+    "A direction is lacking",
+    "No near point in the bank gives a second direction, so f is evaluated just to make a model possible.",
+    "cone",
+    moment=Moment("trial", {"role": "geometry"}),
+)
 _MEND = Example(
     "Mend the model, keep the radius",
     "A step fails while the model leans on a far point. The radius is not to blame, so f is sampled nearby. "
@@ -237,6 +243,7 @@ SORT_ORBIT = Solver(
             "himmelblau",
             moment=Moment("verdict", {"line": "recentre"}),
         ),
+        _LACKING,
         _MEND,
         Example(
             "The paper's model in a valley",
@@ -267,12 +274,7 @@ ORBIT = Solver(
             "himmelblau",
             moment=Moment("model", nth=12),
         ),
-        Example(
-            "A direction is lacking",
-            "No near point in the bank gives a second direction, so f is evaluated just to make a model possible.",
-            "cone",
-            moment=Moment("trial", {"role": "geometry"}),
-        ),
+        _LACKING,
         _MEND,
         Example(
             "One switch at a time",

@@ -97,7 +97,9 @@ def exact(g: Vector, H: Matrix, radius: float) -> Step:
             break
         shift += (length / radius - 1) / rate
         d = step(shift)
-    return Step(vectors @ d * (radius / max(norm(d), radius)), "boundary")
+    # A part along the lowest eigenvector that is only rounding chooses the side, but it is still the hard case.
+    hard = gaps[0] == 0 and shift <= 1e-10 * norm(a) / radius
+    return Step(vectors @ d * (radius / max(norm(d), radius)), "hard" if hard else "boundary")
 
 
 def _to_boundary(d: Vector, direction: Vector, radius: float) -> Vector:

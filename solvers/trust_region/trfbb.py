@@ -98,5 +98,13 @@ TRFBB = Solver(
             {"filter_sees_rejected": True, "memory": 0},
             moment=Moment("verdict", {"reason": "filter", "line": "rescue"}),
         ),
+        Example(
+            "No inner point is kept",
+            "Near the minimum f has less left to fall than the watchdog asks for. With one inner step and no memory "
+            "no z is kept, so the method goes back to x and searches along −g.",
+            "himmelblau",
+            {"inner_steps": 1, "memory": 0},
+            moment=Moment("model", {"line": "fallback"}),
+        ),
     ),
 )

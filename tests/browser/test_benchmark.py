@@ -6,6 +6,7 @@ from contextlib import suppress
 from driving import Driver
 from playwright.sync_api import TimeoutError, expect
 
+from stepscope.solvers.engine.recording import Recording
 from stepscope.studies.claims import tally
 from stepscope.studies.papers import papers, stored
 from stepscope.studies.tables.reader import load_results
@@ -44,7 +45,9 @@ def click_cell(page, x, row):
 
 
 def holds(page, row):
-    cost = f"{row.costs['iterations']:,.0f} iterations, {row.costs['f_evals']:,.0f} evaluations"
+    """The row's run, made afresh: a long one goes its own way under another machine's rounding."""
+    run = Recording.of(row.experiment.start())
+    cost = f"{run.iterations:,} iterations, {run.f_evals:,} evaluations"
     expect(Driver(page).root.locator(".ss-headline")).to_have_attribute("title", re.compile(cost))
 
 

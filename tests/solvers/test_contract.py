@@ -1,16 +1,17 @@
 """One suite over every registered solver."""
 
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import pytest
+from rounding import nudged_events
 
 import stepscope as ss
 from stepscope import problems
 from stepscope.solvers import registry
 from stepscope.solvers.engine.contract import audit
 from stepscope.solvers.engine.experiment import Experiment
-from stepscope.solvers.engine.recording import Recording
 from stepscope.solvers.options import describe
 
 SOLVERS = [each for each in registry.solvers() if each.family != "own"]
@@ -64,16 +65,36 @@ def test_every_pseudocode_line_is_reached(solver):
 
 
 @every()
+@np.errstate(all="ignore")
+def test_no_line_is_reached_only_by_luck_of_rounding(solver):
+    shortest_first = sorted(audits(solver.id), key=lambda audited: len(audited[1].recording.events))
+    for seed in range(2):
+        wanted = set().union(*(found.lines for _, found in shortest_first))
+        for experiment, found in shortest_first:
+            for event in nudged_events(experiment, seed) if wanted & found.lines else ():
+                wanted.discard(event.line)
+                if not wanted & found.lines:
+                    break
+        assert not wanted
+
+
+@every()
 def test_the_declaration_is_complete(solver):
     assert solver.source and solver.when and solver.examples
     assert all(option.help for option in describe(solver.options).values())
 
 
 @every()
+@np.errstate(all="ignore")
 def test_each_example_has_its_moment(solver):
-    for example in solver.examples:
-        run = Recording.of(Experiment.of_example(solver.id, example).start())
-        assert example.moment is None or example.moment.find(run.events) is not None, example.title
+    """It comes within a few steps of the same place under other rounding, unless it is counted from the end."""
+    for example in (each for each in solver.examples if each.moment):
+        experiment, moment = Experiment.of_example(solver.id, example), example.moment
+        step = moment.find(list(experiment.start()))
+        assert step is not None, example.title
+        most = None if moment.nth < 0 or moment.event == "stop" else step + 5
+        for seed in range(2):
+            assert moment.find(list(islice(nudged_events(experiment, seed), most))) is not None, example.title
 
 
 @every()

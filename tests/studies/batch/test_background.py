@@ -1,6 +1,7 @@
 import gc
 import threading
-import time
+
+from waiting import wait_for
 
 from stepscope.studies.batch import background
 from stepscope.studies.batch.background import BackgroundSweep
@@ -17,8 +18,7 @@ def test_a_sweep_waits_for_room_can_be_paused_there_and_leaves_no_file(monkeypat
         sweep.pause()
         assert (sweep.state, sweep.progress) == ("paused", (0, 1))
     sweep.start()
-    while sweep.state in ("waiting", "running"):
-        time.sleep(0.05)
+    wait_for(lambda sweep=sweep: sweep.state not in ("waiting", "running"))
     assert sweep.state == "done" and read_results(sweep.table()).rows[0].solved
     sweep.pause()
     folder = sweep.path.parent

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from marks import shown
+from waiting import until
 
 import stepscope as ss
 from stepscope.studies.comparing.basins import basins_of
@@ -72,8 +73,8 @@ def test_the_links_of_a_parting_open_the_two_verdicts():
 
 def swept(query, key, values):
     found = []
-    while len(found) < len(values):
-        found += compare_jobs.sweep_piece(query, key, [str(value) for value in values[len(found) :]])
+    for _ in until(lambda: len(found) >= len(values)):
+        found.extend(compare_jobs.sweep_piece(query, key, [str(value) for value in values[len(found) :]]))
     return found
 
 
@@ -97,8 +98,8 @@ def test_the_map_of_starts_names_himmelblaus_four_minima():
     (experiment, _), taken = experiments({"problem": "himmelblau", "a": "newton"}), []
     course = compare_jobs.course_of(experiment)
     window = compare_jobs.starts_window(course)
-    while len(taken) < 81:
-        taken += compare_jobs.starts_piece(experiment, window, len(taken), 81)[0]
+    for _ in until(lambda: len(taken) >= 81):
+        taken.extend(compare_jobs.starts_piece(experiment, window, len(taken), 81)[0])
     scene = basins_scene(basins_of(window, taken), course, "evaluations", Ground(ss.problem("himmelblau")))
     minima = ["(−3.78, −3.28)", "(−2.81, 3.13)", "(3, 2)", "(3.58, −1.85)"]  # Himmelblau (1972)
     assert [row.name.partition(": ")[2] for row in scene.roster] == minima
@@ -112,7 +113,7 @@ def test_the_opening_example_leads_to_a_sweep_and_a_map_that_show_something():
     experiment = experiments({"problem": "bowl", "a": "newton"})[0]
     course, taken = compare_jobs.course_of(experiment), []
     window = compare_jobs.starts_window(course)
-    while len(taken) < 81:
-        taken += compare_jobs.starts_piece(experiment, window, len(taken), 81)[0]
+    for _ in until(lambda: len(taken) >= 81):
+        taken.extend(compare_jobs.starts_piece(experiment, window, len(taken), 81)[0])
     scene = basins_scene(basins_of(window, taken), course, "evaluations", Ground(ss.problem("bowl")))
     assert scene.panels["costs"].slot == "main"

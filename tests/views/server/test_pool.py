@@ -5,6 +5,7 @@ from operator import truediv
 
 import psutil
 import pytest
+from waiting import wait_for
 
 from stepscope.problems import FormulaError, InputError, formula, problem
 from stepscope.views.server import pool
@@ -57,8 +58,7 @@ def test_stuck_jobs_do_not_hold_up_others_and_can_be_dropped(workers, monkeypatc
 
     with ThreadPoolExecutor() as threads:
         stuck = [threads.submit(workers.call, time.sleep, 600 + k, waiting=waiting) for k in range(2)]
-        while len(waits) < 2:
-            time.sleep(0.05)
+        wait_for(lambda: len(waits) >= 2)
         done.append(workers.call(truediv, 9, 3))
         assert [type(job.exception()) for job in stuck] == [InterruptedError] * 2
     assert done == [3]
