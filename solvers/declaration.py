@@ -20,6 +20,7 @@ FAMILIES = {
     "flow": "Gradient flow and limited memory",
     "derivative-free": "Without derivatives",
     "equations": "Equations",
+    "fitting": "Least squares",
     "penalty": "Constraints",
     "scipy": "SciPy, as black boxes",
     "own": "Your own",

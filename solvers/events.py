@@ -27,6 +27,8 @@ class Reason(StrEnum):
     """Accepted: f is far enough below the reference value."""
     WOLFE = "wolfe"
     """Accepted: enough decrease, and the slope has flattened."""
+    EXACT_SEARCH = "exact-search"
+    """Accepted: it is the first minimum along the line."""
     FILTER = "filter"
     """Accepted by the filter."""
     STATIONARY = "stationary"
@@ -55,6 +57,7 @@ ACCEPTING = frozenset(
         Reason.GOOD_RATIO,
         Reason.ENOUGH_DECREASE,
         Reason.WOLFE,
+        Reason.EXACT_SEARCH,
         Reason.FILTER,
         Reason.STATIONARY,
         Reason.BETTER,

@@ -32,6 +32,12 @@ class Option:
     """Whether it is one of the few that matter most."""
     automatic: bool = False
     """Whether None is allowed, and means that the solver picks the value."""
+    needs: tuple[str, ...] = ()
+    """Another option's name, and then those of its choices under which this one has an effect."""
+
+    def applies(self, values: Mapping[str, Value]) -> bool:
+        """Whether it has an effect, given the values of all options."""
+        return not self.needs or values[self.needs[0]] in self.needs[1:]
 
     @property
     def allowed(self) -> str:
@@ -91,13 +97,14 @@ def option(
     label: str = "",
     primary: bool = False,
     whole: bool = False,
+    needs: tuple[str, ...] = (),
 ) -> Any:
     """Declare a field of an `Options` class. The range includes its ends.
 
     The default gives the type. A default of None means "the solver picks"; `whole` then asks for an integer.
     """
     kind = type(default) if default is not None else int if whole else float
-    described = Option("", default, kind, label, help, low, high, choices, primary, default is None)
+    described = Option("", default, kind, label, help, low, high, choices, primary, default is None, needs)
     return field(default=default, metadata={"option": described})
 
 

@@ -1,5 +1,7 @@
 """A sum of squares to minimise, which also offers its residuals."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -16,6 +18,18 @@ from .rows import Rows
 from .system import System
 
 
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The data of a fit whose residuals are, up to their sign, `at(x, t) - y`."""
+
+    t: Vector
+    y: Vector
+    names: tuple[str, str]
+    """What the two lists are called."""
+    at: Callable[[Vector, Vector], Vector]
+    """The model with the parameters x, at any abscissas."""
+
+
 class LeastSquares(Objective):
     """Minimise half the squared norm of `r(x)` from `x0`. A missing Jacobian comes from central differences."""
 
@@ -27,6 +41,7 @@ class LeastSquares(Objective):
     """Whether f and its gradient can be had only by calling r and its Jacobian."""
     system: System | None = None
     """The equations whose residuals r is, if there are any."""
+    curve: Curve | None = None
 
     def __init__(
         self, r: UserFunction, x0: ArrayLike, jac: UserFunction | None = None, *, title: str = "Your fit"

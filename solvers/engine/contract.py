@@ -21,7 +21,7 @@ from .runner import Limits, Run
 _LIMITS = Limits(events=200_000)
 RUNNER_FACTS = frozenset({"fault"})
 """The facts that the runner adds, which no solver declares."""
-_NEEDS_NO_TEST = (Reason.UNCHECKED, Reason.NOT_FINITE)
+_NEEDS_NO_TEST = (Reason.UNCHECKED, Reason.EXACT_SEARCH, Reason.NOT_FINITE)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...problems.errors import InputError, quoted
 from ...problems.kinds import KINDS, ConstrainedLeastSquares, Objective, Problem, System, posed_as
-from ...problems.vectors import Vector
+from ...problems.vectors import Vector, norm
 from ..counted import BudgetSpent, Counted
 from ..declaration import Solver
 from ..events import Event, Events, Iteration, Start, Stop
@@ -17,7 +17,7 @@ from .outcome import Outcome, classify, headline, trend
 from .second_order import classify_constrained
 
 _FAR = 1e20
-"""f this many times below its first size counts as having run off to minus infinity."""
+"""f this many times below its first size, and its first fall or slope, has run off to minus infinity."""
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,9 @@ class Run:
                 return Stop(event.line, Status.UNDEFINED, "The method moved to a point with no finite value or slope.")
             what = "Its slope" if math.isfinite(event.f) else "Its value"
             return Stop(event.line, Status.UNDEFINED_START, f"{what} there is not a finite number. Try another start.")
-        if not self.iteration:
-            self._floor = -_FAR * max(1.0, abs(event.f))
+        if self._floor == -math.inf and (event.g is not None or event.f < self._recent[0]):
+            promised = self._recent[0] - event.f if event.g is None else event.g_norm * max(1.0, norm(event.x))
+            self._floor = -_FAR * max(1.0, abs(event.f), promised)
         if event.g is not None and event.g_norm <= self.options.tol:
             return Stop(event.line, Status.CONVERGED)
         if event.f < self._floor:
@@ -125,6 +126,8 @@ class Run:
         elif self.solver.derivative_free and math.isfinite(calls.best_f):
             x, f = calls.best_x, calls.best_f
         status, remark, notes = self._explain(stop, x, g_norm)
+        if status is Status.UNBOUNDED and calls.best_f < f:
+            x, f, g_norm = calls.best_x, calls.best_f, math.nan
         if calls.differenced:
             made = " and ".join(sorted(calls.differenced, key=str.lower))
             notes.append(f"The {made} came from finite differences, whose calls are in the counts.")

@@ -109,6 +109,11 @@ class Sentences(Marks):
                 f"{f} at the trial is low enough.",
                 f"{f} at the trial is above the bar that it must get under.",
             ),
+            "slope shows a fall": (
+                f"{f} misses the bar, but by so little that rounding may be to blame. So the slope decides: "
+                "a parabola with the slopes at x and at the trial passes under the bar.",
+                "",
+            ),
             "flatter slope": ("The slope has flattened enough.", "The slope at the trial is still too steep."),
             "filter ceiling": ("", f"{f} is above the filter's ceiling, so the point is not offered to the filter."),
             "room in the filter": (
@@ -164,6 +169,7 @@ class Sentences(Marks):
             Reason.ENOUGH_DECREASE: f"{f} is under the bar, so {self.trial_name(tried)} is accepted." * by_value,
             Reason.TOO_LITTLE_DECREASE: f"{f} is not under the bar, so {too_long}." * by_value,
             Reason.WOLFE: f"{f} fell enough and its slope has flattened: both Wolfe conditions hold.",
+            Reason.EXACT_SEARCH: f"It is the first minimum of {f} along the line, so it needs no test.",
             Reason.STILL_STEEP: f"{f} still falls steeply here, so a longer step should do better.",
             Reason.OVERSHOT: f"{f} already rises steeply here, so the step went too far.",
             Reason.FILTER: f"No entry of the filter blocks {self.vector_at(tried)}, so that point becomes the next x.",
