@@ -42,7 +42,9 @@ export class Controls {
     this.ticks = element("canvas", "", this.track);
     this.curtain = element("div", "curtain", this.track);
     this.jumps = element("div", "group", bar);
-    this.key = element("p", "key", parent);
+    const status = element("div", "status", bar);
+    this.position = element("span", "position", status);
+    this.key = element("p", "key", status);
     const scrub = (event) => {
       const { left, width } = this.track.getBoundingClientRect();
       player.pause();

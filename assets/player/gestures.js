@@ -27,11 +27,19 @@ export function watchPointer(plot, player) {
     const { handle } = plot.panel;
     return picks() && handle && Math.hypot(plot.frame.X(handle[0]) - x, plot.frame.Y(0, handle[1]) - y) < 12;
   };
+  const enlarge = () => plot.slot !== "gauge" && !(player.stage.single && plot.tab) && player.stage.enlarge(plot);
   let drag = null;
 
   canvas.addEventListener("pointerdown", (event) => {
-    if (event.button || !plot.frame || !inFrame(plot.frame, ...place(event))) return;
-    drag = { from: place(event), frame: plot.frame, angles: plot.angles, handle: onHandle(place(event)), moved: false };
+    if (event.button || !plot.frame) return;
+    const from = place(event);
+    drag = {
+      from,
+      frame: plot.frame,
+      angles: plot.angles,
+      handle: onHandle(from),
+      inside: inFrame(plot.frame, ...from),
+    };
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
@@ -44,7 +52,7 @@ export function watchPointer(plot, player) {
     }
     const [dx, dy] = [here[0] - drag.from[0], here[1] - drag.from[1]];
     drag.moved ||= Math.hypot(dx, dy) > 4;
-    if (!drag.moved) return;
+    if (!drag.moved || !drag.inside) return;
     if (drag.handle) plot.dragged = here;
     else if (drag.angles) plot.angles = [drag.angles[0] + dx / 90, clamp(drag.angles[1] + dy / 120, 0.05, 1.55)];
     else if (movable())
@@ -54,7 +62,9 @@ export function watchPointer(plot, player) {
     player.paintSoon();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (drag && (drag.handle ? drag.moved : !drag.moved)) {
+    if (drag && !drag.inside) {
+      if (!drag.moved) enlarge();
+    } else if (drag && (drag.handle ? drag.moved : !drag.moved)) {
       const { frame, panel } = plot;
       const [x, y] = frame.invert(...place(event));
       if (picks()) {
@@ -64,7 +74,8 @@ export function watchPointer(plot, player) {
           Number(log ? value.toPrecision(3) : value.toFixed(clamp(Math.ceil(Math.log10(scale)), 0, 100)));
         player.host.onPick(panel.id, rounded(x, frame.xScale, frame.xLog), rounded(y, frame.yScale, frame.yLog));
         player.paintSoon();
-      } else if (panel.whole_x) player.goToGroup(Math.round(x));
+      } else if (panel.whole_x && plot === player.stage.enlarged) player.goToGroup(Math.round(x));
+      else enlarge();
     }
     drag = null;
   });

@@ -25,6 +25,7 @@ function createHost(parent) {
     }, 150);
   };
   state.player = new Player(parent, {
+    page: parent.closest("[data-testid=stMainBlockContainer]"),
     onStep(step, group) {
       leftAt.clear();
       leftAt.set(state.data.id, [step, state.player.guide.index]);

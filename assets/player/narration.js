@@ -8,6 +8,11 @@ export class Narration {
     this.node = element("div", "narration", parent);
     this.code = element("ol", "code", this.node);
     this.code.setAttribute("aria-label", "Pseudocode");
+    this.code.tabIndex = 0;
+    this.resizes = new ResizeObserver(() => {
+      this.scrolls = this.code.scrollHeight > this.code.clientHeight + 1;
+      this.revealLine();
+    });
     this.roster = element("div", "roster", this.node);
     const box = (this.box = element("div", "saying", this.node));
     this.sentence = element("p", "sentence", box);
@@ -37,6 +42,9 @@ export class Narration {
         return line;
       }),
     );
+    // Observing anew reports the size, which the new lines may overflow.
+    this.resizes.disconnect();
+    this.resizes.observe(this.code);
   }
 
   /** Say what happens at a step. `result` is whether the user's prediction of it was right, if they made one. */
@@ -63,7 +71,7 @@ export class Narration {
       line?.setAttribute("aria-current", "step");
       this.lit = line;
       this.gloss.textContent = this.scene.glosses[this.scene.lines[step]] ?? "";
-      if (line && this.scrolls) this.code.scrollTop = line.offsetTop - this.code.clientHeight / 2;
+      this.revealLine();
     }
     this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);
     setMathText(this.sentence, text);
@@ -85,7 +93,9 @@ export class Narration {
     );
   }
 
-  measure() {
-    this.scrolls = this.code.scrollHeight > this.code.clientHeight + 1;
+  /** Keep the lit line in sight, where the pseudocode has to scroll. */
+  revealLine() {
+    const { lit, code } = this;
+    if (lit && this.scrolls) code.scrollTop = lit.offsetTop - Math.max(0, code.clientHeight - lit.offsetHeight) / 2;
   }
 }

@@ -4,6 +4,7 @@ import { Controls } from "./controls.js";
 import { button, element } from "./dom.js";
 import { clamp } from "./frame.js";
 import { Guide } from "./guide.js";
+import { fitScreen } from "./layout.js";
 import { Narration } from "./narration.js";
 import { firstIndex, unpackScene } from "./scene.js";
 import { saveSnapshot } from "./snapshot.js";
@@ -14,7 +15,7 @@ import { applyTheme } from "./theme.js";
 /**
  * What the page around the player wants to hear. Leaving one out hides its control.
  * @typedef {{onStep?: (step: number, group: number) => void, onPick?: (panel: string, x: number, y: number) => void,
- *   onCentre?: (step: number) => void}} Host
+ *   onCentre?: (step: number) => void, page?: Element}} Host `page` holds the player and all above it.
  */
 
 export class Player {
@@ -34,32 +35,34 @@ export class Player {
     Object.assign(root, { className: "stepscope-player", tabIndex: 0, player: this });
     root.setAttribute("role", "application");
     root.setAttribute("aria-label", "Stepscope player. Left and Right step through the run; Space plays.");
-    const header = element("div", "header", root);
+    const screen = element("div", "screen", root);
+    const header = element("div", "header", screen);
     this.title = element("b", "title", header);
     this.headline = element("span", "headline", header);
-    this.position = element("span", "position", header);
-    const modes = element("div", "group", header);
+    const modes = element("div", "group modes", header);
     this.predictButton = button(modes, "Predict", "Predict mode", () => this.togglePredict(), "P");
     this.presentButton = button(modes, "Present", "Presenter mode", () => this.togglePresent(), "B");
     button(modes, "Save image", "Save image", () => saveSnapshot(this));
-    this.guide = new Guide(root, (stop) => this.goToStop(stop));
-    const top = element("div", "top", root);
-    const aside = element("div", "aside", top);
+    this.guide = new Guide(screen, (stop) => this.goToStop(stop));
+    const top = element("div", "top", screen);
+    this.stage = new Stage(this, element("div", "pictures", top), element("div", "charts", root));
     this.narration = new Narration(top);
-    this.controls = new Controls(root, this);
-    this.parts = { header, top };
-    this.stage = new Stage(this, {
-      main: top,
-      aside,
-      gauge: this.narration.node,
-      below: element("div", "charts", root),
-    });
+    this.controls = new Controls(screen, this);
+    this.places = { header, modes, top, variables: element("div", "held", this.narration.node) };
     this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
     root.addEventListener("keydown", (event) => this.onKey(event));
     root.addEventListener(
       "fullscreenchange",
       () => document.fullscreenElement !== root && this.presenting && this.togglePresent(),
     );
+    // A new size is acted on in the next frame, because acting on it changes sizes.
+    this.layOutSoon = () => {
+      cancelAnimationFrame(this.layoutRequest);
+      this.layoutRequest = requestAnimationFrame(() => this.layOut());
+    };
+    this.resizes = new ResizeObserver(this.layOutSoon);
+    this.resizes.observe(host.page ?? root);
+    addEventListener("resize", this.layOutSoon);
     // No host announces a change of theme in the same way, and a look costs next to nothing.
     this.themeWatch = setInterval(() => this.refreshTheme(), 400);
   }
@@ -109,10 +112,8 @@ export class Player {
 
   layOut() {
     if (!this.scene) return;
-    this.zoom = this.presenting ? clamp(Math.min(innerWidth / 800, innerHeight / 560), 1, 3) : 1;
-    this.root.style.setProperty("--ss-zoom", this.zoom);
+    this.zoom = fitScreen(this);
     this.stage.measure(this.zoom);
-    this.narration.measure();
     this.controls.layOut(this.theme, this.zoom);
     this.paint();
   }
@@ -138,7 +139,7 @@ export class Player {
     this.table.update(scene.groups[step], !this.predicting);
     const right = [...this.answers.values()].filter(Boolean).length;
     const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
-    this.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
+    this.controls.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
     this.root.dataset.step = step;
   }
 
@@ -260,7 +261,7 @@ export class Player {
       "-": () => this.stage.zoom(1.6),
       0: () => this.stage.zoom(0),
       3: () => this.stage.toggleSurface(),
-      Escape: this.presenting && (() => this.togglePresent()),
+      Escape: this.stage.enlarged ? () => this.stage.enlarge(null) : this.presenting && (() => this.togglePresent()),
     };
     const choice = this.asking && /^[1-9]$/.test(key) && (() => this.answer(key - 1));
     const action = choice || actions[key] || actions[key.toLowerCase()] || (tone >= 0 && (() => this.jump(tone)));
@@ -271,9 +272,11 @@ export class Player {
   }
 
   destroy() {
-    Object.assign(this, { playing: false, loading: null });
+    Object.assign(this, { playing: false, loading: null, scene: null });
     clearInterval(this.themeWatch);
     cancelAnimationFrame(this.frameRequest);
+    removeEventListener("resize", this.layOutSoon);
+    this.resizes.disconnect();
     this.stage.destroy();
     this.root.remove();
   }

@@ -11,8 +11,9 @@ import { paintSurface } from "./surface.js";
 
 export class Plot {
   /** @param {import("./scene.js").Panel[]} panels Those that take turns in this place. */
-  constructor(parent, className, panels) {
-    this.node = element("div", `plot ${className}`, parent);
+  constructor(className, panels) {
+    this.slot = panels[0].slot;
+    this.node = element("div", `plot ${className}`);
     this.canvas = element("canvas", "", this.node);
     this.canvas.setAttribute("role", "img");
     /** The user's own window, once they have zoomed or panned. */
@@ -21,6 +22,8 @@ export class Plot {
     this.angles = null;
     /** Where the handle is being dragged to, on the canvas. */
     this.dragged = null;
+    /** Painters of marks that are not the scene's, each called with the pen and the panel. While it has any, a plot is painted at every call. */
+    this.overlays = [];
     this.size = [0, 0];
     this.inSight = true;
     this.show(panels);
@@ -64,6 +67,7 @@ export class Plot {
       pen,
       panel.layers.filter((layer) => !hidden(layer)),
     );
+    for (const overlay of this.overlays) overlay(pen, panel);
     if (pen.frame.flat) this.paintPointers(pen, inset);
     context.restore();
     const waiting = ["detail", "closeup"].includes(panel.slot) && !panel.equal && panel.views[0] > step;

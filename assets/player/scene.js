@@ -16,7 +16,7 @@
  * @typedef {{title: string, headline: string, message: string, success: boolean | null, world: string, unit: string,
  *   pseudocode: string[], glosses: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
  *   texts: string[], checks: Record<number, Check>, lines: Int32Array, groups: Int32Array,
- *   roster: [string, string, number[], string[]][], stepTones: Int32Array}} Scene
+ *   roster: [string, string, number[], string[]][], stepTones: Int32Array, subjects: Int32Array}} Scene
  */
 
 const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label", "note"];
@@ -37,7 +37,7 @@ export async function unpackScene(packed) {
   const decode = (owner, Type, ...names) => {
     for (const name of names) owner[name] = new Type(bytesOf(owner[name]).buffer);
   };
-  decode(scene, Int32Array, "lines", "groups", "stepTones");
+  decode(scene, Int32Array, "lines", "groups", "stepTones", "subjects");
   for (const panel of scene.panels) {
     decode(panel, Float64Array, "views");
     for (const layer of panel.layers) {

@@ -29,7 +29,7 @@ function copyPart(context, part) {
 
 /** @param {import("./player.js").Player} player */
 export function saveSnapshot(player) {
-  const { header, top } = player.parts;
+  const { header, top } = player.places;
   const [first, last] = [header, top].map((part) => part.getBoundingClientRect());
   const [width, height] = [first.width + 2 * MARGIN, last.bottom - first.top + 2 * MARGIN];
   const canvas = element("canvas");

@@ -26,4 +26,6 @@ def script(entry: str) -> str:
 
 @cache
 def stylesheet() -> str:
-    return (FOLDER / "player.css").read_text(encoding="utf-8")
+    """All the style sheets: the general one first, and the layout, which adapts the others to the window, last."""
+    sheets = sorted(FOLDER.glob("*.css"), key=lambda path: (path.stem != "player", path.stem == "layout", path.stem))
+    return "".join(path.read_text(encoding="utf-8") for path in sheets)

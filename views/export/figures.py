@@ -28,7 +28,7 @@ Mark = tuple[list[float], str]
 
 def figures_of(scene: Scene) -> dict[str, go.Figure]:
     last = len(scene.texts) - 1
-    panels = [panel for panel in scene.panels.values() if panel.layers and panel.slot in ("main", "below")]
+    panels = [panel for panel in scene.panels.values() if panel.layers and panel.slot in ("main", "strip", "below")]
     return {panel.id: _Drawn(panel, last).figure for panel in panels}
 
 

@@ -28,7 +28,7 @@ class FilterPicture:
         symbol = KINDS[run.kind].symbol
         x_label, y_label = (f"|{indexed(symbol, j + 1)}|" for j in self._pair)
         title = "Filter" if run.n <= 2 else "Filter, projected on two components"
-        self.panel = scene.panel("filter", title, x_label=x_label, y_label=y_label, x_log=True, y_log=True)
+        self.panel = scene.panel("filter", title, "strip", x_label=x_label, y_label=y_label, x_log=True, y_log=True)
         self._places = {event.entry: self._place(event.vector) for event in changes}
         self._borders: dict[int, Matrix] = {}
         if changes and "filter_entry_margin" in run.options:

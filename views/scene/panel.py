@@ -13,8 +13,9 @@ from ...problems.about import Window
 from ...problems.vectors import Matrix
 from .styles import Style
 
-Slot = Literal["main", "closeup", "detail", "gauge", "below"]
-"""Where a panel stands. Of several in one slot (but "below"), the one whose view was set last shows."""
+Slot = Literal["main", "closeup", "detail", "gauge", "strip", "below"]
+"""Where a panel stands. Charts stand side by side, in the "strip" on the first screen or "below" it. Of several panels
+in any other slot, the one whose view was set last shows."""
 FOREVER = 2**31 - 1
 _PLAIN = Style()
 

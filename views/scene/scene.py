@@ -90,6 +90,8 @@ class Scene:
     lines: list[str] = field(default_factory=list)
     groups: list[int] = field(default_factory=list)
     step_tones: list[str] = field(default_factory=list)
+    subjects: dict[int, str] = field(default_factory=dict)
+    """The id of the panel that a step's sentence is about, if not the main one. A small screen shows that one alone."""
     clock: Clock = field(default_factory=Clock)
 
     def panel(self, id: str, title: str = "", slot: Slot = "below", **settings: Any) -> Panel:
@@ -116,6 +118,7 @@ class Scene:
             if not panel.views:
                 fit(panel)
         lines, tones = ({key: i for i, key in enumerate(keys)} for keys in (self.pseudocode, self.tones))
+        places = {panel.id: i for i, panel in enumerate(shown)}
         data = {name: getattr(self, name) for name in ("title", "headline", "message", "success", "world", "unit")}
         data |= {
             "pseudocode": list(self.pseudocode.values()),
@@ -129,6 +132,7 @@ class Scene:
             "checks": self.checks,
             "lines": encoded([lines.get(line, -1) for line in self.lines], "<i4"),
             "groups": encoded(self.groups, "<i4"),
+            "subjects": encoded([places.get(self.subjects.get(i, ""), -1) for i in range(len(self.texts))], "<i4"),
             "stepTones": encoded([tones.get(tone, -1) for tone in self.step_tones], "<i4"),
         }
         text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

@@ -53,6 +53,7 @@ class Marks(State):
         log = spans_decades(event.f for event in run.events if type(event) is ev.Iteration)
         referenced = any(type(event) is ev.Reference for event in run.events)
         self.values = self.chart("values", self.value_name + " and the reference" * referenced, log, _PAGE * referenced)
+        self.values.slot = "strip" if referenced else "below"
         self.radii = self.chart("radii", "Radius Δ", log=True, page=_PAGE)
         self.filter = FilterPicture(scene, run, choice.axes)
         self.ratios = self.chart("ratios", "Ratio r: actual over predicted fall", page=_PAGE)
