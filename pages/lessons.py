@@ -61,7 +61,7 @@ def render() -> None:
     except InputError as error:
         prepared = Prepared(doubts=[str(error)])
     with above:
-        _heading(visit, offered, prepared)
+        _heading(visit, offered)
         for message in [*prepared.doubts[:3], *offered.mistakes[:5]]:
             notice(message)
         if len(offered.mistakes) > 5:
@@ -104,16 +104,11 @@ def _remove_uploads(visit: _Visit) -> None:
         visit.choose("")
 
 
-def _heading(visit: _Visit, offered: Shelf, prepared: Prepared) -> None:
+def _heading(visit: _Visit, offered: Shelf) -> None:
     names, lesson = list(offered.lessons), offered.lessons[visit.chosen]
     index = names.index(visit.chosen)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="lesson-heading"):
         st.html(f'<div class="stepscope-lesson"><h1>{escape(lesson.title)}</h1>{escape(lesson.summary)}</div>')
-        if prepared.link:
-            st.link_button("Try it in Explore", prepared.link, help="Opens the last stop's exercise in a new tab.")
-        if prepared.answer:
-            with st.popover("Answer"):
-                notice(prepared.answer, "info")
         for label, other in (("Previous lesson", index - 1), ("Next lesson", index + 1)):
             exists = 0 <= other < len(names)
             st.button(label, disabled=not exists, on_click=visit.choose, args=(names[other if exists else index],))

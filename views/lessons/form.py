@@ -1,5 +1,6 @@
 """Check the form of a lesson file. What needs a run is checked when the lesson is prepared."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
@@ -9,13 +10,14 @@ from ...problems.errors import InputError, quoted, unknown
 from ...solvers.events import EVENT_TYPES
 from ...solvers.moments import NAMED_MOMENTS, Moment
 from .. import links
-from .lesson import Lesson, ProfileOf, Stop, Task, place
+from .lesson import Exercise, Lesson, ProfileOf, Stop, Task, place
 from .profile import PROFILE_EVENTS
 from .source import tables_of
 
 MAX_RUNS = 8
 MAX_STOPS = 40
 MAX_TEXT = 1000
+MAX_CHOICES = 6
 _RESERVED = {*EVENT_TYPES, "next", "paper", "k", "f", "x", "tau", "share"}
 _KINDS = {str: "a text in quotes", int: "a whole number", bool: "true or false", list: "a list", dict: "a table"}
 _Kind = TypeVar("_Kind")
@@ -107,12 +109,12 @@ def _stops(tables: object, runs: Mapping[str, object]) -> tuple[Stop, ...]:
     stops: list[Stop] = []
     for number, table in enumerate(tables, 1):
         with place(f"stop {number}"):
-            _only(table, ("run", "at", "show", "title", "text", "claims"))
+            _only(table, ("run", "at", "show", "title", "text", "claims", "exercise"))
             run = _run_name(table, runs, stops[-1].run if stops else next(iter(runs)))
             with place("at"):
                 at = _moment(table["at"], isinstance(runs[run], ProfileOf)) if "at" in table else None
             title, show = (_text(table, key, 80, needed=False) for key in ("title", "show"))
-            stops.append(Stop(run, at, title, _text(table, "text"), _texts(table, "claims"), show))
+            stops.append(Stop(run, at, title, _text(table, "text"), _texts(table, "claims"), show, _exercise(table)))
     return tuple(stops)
 
 
@@ -141,6 +143,56 @@ def _moment(given: object, in_profile: bool) -> Moment:
 
 
 def _task(table: Any, runs: Mapping[str, object], last: str) -> Task:
-    _only(table, ("run", "text", "answer", "claims"))
-    answer = _text(table, "answer", needed=False)
-    return Task(_run_name(table, runs, last), _text(table, "text"), answer, _texts(table, "claims"))
+    _only(table, ("run", "text", "answer", "claims", "exercise", "then"))
+    answer, exercise = _text(table, "answer", needed=False), _exercise(table)
+    if (then := _text(table, "then", needed=False)) and then not in runs:
+        raise unknown("run", then, runs)
+    if answer and exercise:
+        raise InputError("With an exercise, the words of the answer go into its explanation.")
+    if then and not (answer or exercise):
+        raise InputError("then shows a run once the answer is out, so it needs an answer or an exercise.")
+    return Task(_run_name(table, runs, last), _text(table, "text"), answer, _texts(table, "claims"), exercise, then)
+
+
+def _exercise(owner: Mapping[str, Any]) -> Exercise | None:
+    if (table := owner.get("exercise")) is None:
+        return None
+    with place("exercise"):
+        _only(table, ("question", "answer", "tolerance", "choices", "explanation"))
+        question, explanation = _text(table, "question", needed=False), _text(table, "explanation")
+        if ("answer" in table) == ("choices" in table):
+            raise InputError('It needs either a number, as in answer = "trial.f", or choices.')
+        if "choices" in table:
+            if "tolerance" in table:
+                raise InputError("Only a number has a tolerance.")
+            return Exercise(question, explanation, choices=_choices(table["choices"]))
+        answer = repr(table["answer"]) if type(table["answer"]) in (int, float) else _text(table, "answer", 200)
+        return Exercise(question, explanation, answer, *_tolerance(table.get("tolerance")))
+
+
+def _choices(table: object) -> dict[str, str | bool]:
+    if not isinstance(table, dict) or not 2 <= len(table) <= MAX_CHOICES:
+        raise InputError(
+            f"It needs from 2 to {MAX_CHOICES} choices, each on a line with the claim that makes it right, "
+            'as in choices."It rises" = "trial.f > iteration.f".'
+        )
+    for text, claim in table.items():
+        if not 0 < len(text.strip()) <= 80:
+            raise InputError(f"A choice has from 1 to 80 characters, unlike {quoted(text)}.")
+        if not isinstance(claim, bool | str) or len(str(claim)) > 200:
+            raise InputError(f"The choice {quoted(text)} needs a claim of up to 200 characters, or true or false.")
+    return table
+
+
+def _tolerance(given: object) -> tuple[float | None, bool]:
+    """Its size, and whether that is a share of the answer."""
+    if given is None:
+        return None, False
+    text = str(given).strip().replace(",", ".")
+    try:
+        size = float(text.removesuffix("%"))
+    except ValueError:
+        size = math.nan
+    if not 0 <= size < math.inf:
+        raise InputError(f'tolerance is a distance such as 0.01, or a share such as "5%", not {quoted(given)}.')
+    return (size / 100, True) if text.endswith("%") else (size, False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...problems.errors import InputError
 from ...solvers.moments import Moment
@@ -20,6 +20,19 @@ class ProfileOf:
 
 
 @dataclass(frozen=True)
+class Exercise:
+    """It asks for the number `answer`, or for one of `choices`."""
+
+    question: str
+    explanation: str
+    answer: str = ""
+    tolerance: float | None = None
+    relative: bool = False
+    choices: Mapping[str, str | bool] = field(default_factory=dict)
+    """Each with the claim that makes it right."""
+
+
+@dataclass(frozen=True)
 class Stop:
     run: str
     at: Moment | None
@@ -29,6 +42,7 @@ class Stop:
     claims: tuple[str, ...] = ()
     show: str = ""
     """The id of a chart that takes the close-up's place beside the map."""
+    exercise: Exercise | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,9 @@ class Task:
     text: str
     answer: str = ""
     claims: tuple[str, ...] = ()
+    exercise: Exercise | None = None
+    then: str = ""
+    """The run that takes its place once the answer is out."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """Placeholders and claims: how a lesson's words stay true to its runs. Neither is ever run as code."""
 
+import math
 import operator
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
@@ -11,6 +13,7 @@ import numpy as np
 
 from ...problems.errors import InputError, quoted, unknown
 from ..numbers import coordinates, num
+from .lesson import place
 
 Lookup = Callable[[str], Any]
 """The value of a dotted name."""
@@ -24,6 +27,14 @@ _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     **dict.fromkeys(("!=", "≠"), operator.ne),
     "<": operator.lt,
     ">": operator.gt,
+}
+# Loosest first. A name may hold a hyphen and a number a sign, so + and − need a space on each side.
+_SUMS, _PRODUCTS = re.compile(r"(.*\S)\s+([-−+])\s+(.+)"), re.compile(r"(.+)([*/])(.+)")
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    **dict.fromkeys("-−", operator.sub),
+    "+": operator.add,
+    "*": operator.mul,
+    "/": lambda above, below: above / below if below else math.nan,
 }
 
 
@@ -43,25 +54,30 @@ def named(name: str, values: Any) -> Any:
     return values
 
 
-def filled(text: str, lookup: Lookup) -> str:
+def worded(key: str, text: str, lookup: Lookup) -> str:
+    """The text of a key, with its placeholders filled in."""
+
     def fill(found: re.Match[str]) -> str:
-        return f"{{{found[1]}}}" if found[1] is not None else _shown(lookup(found[2]), found[3] or "")
+        return f"{{{found[1]}}}" if found[1] is not None else _formed(lookup(found[2]), found[3] or "")
 
-    return _PLACEHOLDER.sub(fill, text)
+    with place(key):
+        return _PLACEHOLDER.sub(fill, text)
 
 
-def _shown(value: object, form: str = "") -> str:
+def _formed(value: Any, form: str) -> str:
     if form and not (re.fullmatch("[1-9%]", form) and isinstance(value, Real)):
         raise InputError(f"Only a number takes a form, and that is % or its digits from 1 to 9, not {quoted(form)}.")
+    return f"{float(value):.0%}" if form == "%" else shown(value, int(form or 3))
+
+
+def shown(value: object, digits: int = 3) -> str:
     if isinstance(value, bool | np.bool_):
         return str(bool(value)).lower()
     if isinstance(value, np.ndarray):
         return coordinates(value.ravel().astype(float), 3)
     if not isinstance(value, Real):
         return str(value)
-    if form == "%":
-        return f"{float(value):.0%}"
-    return f"{value:,}".replace("-", "−") if isinstance(value, Integral) else num(float(value), int(form or 3))
+    return f"{value:,}".replace("-", "−") if isinstance(value, Integral) else num(float(value), digits)
 
 
 def doubt(claim: str, lookup: Lookup) -> str | None:
@@ -69,7 +85,7 @@ def doubt(claim: str, lookup: Lookup) -> str | None:
     parts = re.split(f"({'|'.join(_RELATIONS)})", claim)
     if len(parts) < 3:
         raise InputError(f"The claim {quoted(claim)} compares nothing. Use <, <=, ==, !=, >= or >.")
-    values, signs = [_side(part.strip(), lookup) for part in parts[::2]], parts[1::2]
+    values, signs = [value_of(part, lookup) for part in parts[::2]], parts[1::2]
     holds = True
     for sign, (left, right) in zip(signs, pairwise(values), strict=True):
         words = isinstance(left, str) and isinstance(right, str) and _RELATIONS[sign] in (operator.eq, operator.ne)
@@ -78,19 +94,22 @@ def doubt(claim: str, lookup: Lookup) -> str | None:
         holds &= bool(_RELATIONS[sign](left, right))
     if holds:
         return None
-    numbers = " ".join(f"{_shown(value)} {sign}" for value, sign in zip(values, [*signs, ""], strict=True))
+    numbers = " ".join(f"{shown(value)} {sign}" for value, sign in zip(values, [*signs, ""], strict=True))
     return f"{claim} would mean {numbers.strip()}"
 
 
-def _side(text: str, lookup: Lookup) -> Any:
+def value_of(text: str, lookup: Lookup) -> Any:
+    """A name, a number or a quoted word; or a sum of products of names and numbers."""
+    text = text.strip()
     if word := re.fullmatch("['\"‘](.*)['\"’]", text):
         return word[1]
-    if "*" in text:
-        factors = [_side(part.strip(), lookup) for part in text.split("*")]
-        if not all(isinstance(factor, Real) for factor in factors):
-            raise InputError(f"Only numbers can be multiplied, not {quoted(text)}.")
-        return float(np.prod(factors, dtype=float))
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return text == "true" if text in ("true", "false") else lookup(text)
+    if found := _SUMS.fullmatch(text) or _PRODUCTS.fullmatch(text):
+        left, right = value_of(found[1], lookup), value_of(found[3], lookup)
+        if not (isinstance(left, Real) and isinstance(right, Real)):
+            raise InputError(f"Only numbers can be added or multiplied, not {quoted(text)}.")
+        with np.errstate(all="ignore"):
+            return _ARITHMETIC[found[2]](left, right)
+    with suppress(ValueError):
+        number = float(text.replace("−", "-"))
+        return int(number) if re.fullmatch(r"[-−]?\d{1,9}", text) else number
+    return text == "true" if text in ("true", "false") else lookup(text.removeprefix("{").removesuffix("}"))

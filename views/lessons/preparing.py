@@ -1,6 +1,5 @@
 """Run a lesson's runs, find its stops, fill in its numbers and check its claims. This is a worker's job."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -10,8 +9,9 @@ from ...solvers.moments import Moment
 from ...studies.papers import Paper, papers, stored
 from ..links import as_text
 from ..scene import Scene
-from .lesson import Lesson, ProfileOf, Stop, place
-from .placeholders import Lookup, doubt, filled, named
+from .exercises import worked_out
+from .lesson import Lesson, ProfileOf, Stop, Task, place
+from .placeholders import Lookup, doubt, named, worded
 from .profile import ProfileWalk
 from .walks import RunWalk
 
@@ -22,11 +22,8 @@ MAX_PICTURES = 30 * 2**20
 class Prepared:
     scenes: list[str] = field(default_factory=list)
     """Packed, in the order in which the lesson visits them."""
-    stops: list[dict[str, str | int]] = field(default_factory=list)
+    stops: list[dict[str, Any]] = field(default_factory=list)
     """As the player takes them. The last is the thing to try, if there is one."""
-    link: str = ""
-    """Opens the thing to try in Explore."""
-    answer: str = ""
     doubts: list[str] = field(default_factory=list)
     """The claims that the runs do not bear out."""
 
@@ -50,26 +47,50 @@ class _Preparation:
     def carry_out(self) -> Prepared:
         done, step, before = self.done, -1, None
         for number, stop in enumerate(self.lesson.stops, 1):
-            with place(f"stop {number}"):
+            with place(where := f"stop {number}"):
                 step = self._find(stop, step if before and before.run == stop.run else -1)
                 lookup = partial(named, values=self.walks[stop.run].values_at(step) | self.values)
-                self._check(stop.claims, lookup, f"stop {number}")
-                words = {key: _worded(key, getattr(stop, key), lookup) for key in ("title", "text")}
+                words = {"title": worded("title", stop.title, lookup)} | self._words(stop, lookup, where)
                 if before is None or (before.run, before.show) != (stop.run, stop.show):
                     self._add_scene(stop.run, stop.show)
-            done.stops.append({"scene": len(done.scenes) - 1, "step": step, **words})
+            done.stops.append(self._view(stop.run, step) | words)
             before = stop
-        if task := self.lesson.task:
+        if self.lesson.task:
             with place("[try]"):
-                lookup = partial(named, values=self.values)
-                self._check(task.claims, lookup, "[try]")
-                where = done.stops[-1]
-                if task.run != self.lesson.stops[-1].run:
-                    self._add_scene(task.run)
-                    where = {"scene": len(done.scenes) - 1, "step": 0}
-                done.stops.append(where | {"title": "Try it.", "text": _worded("text", task.text, lookup)})
-                done.link, done.answer = self.walks[task.run].link, _worded("answer", task.answer, lookup)
+                done.stops.append(self._last_stop(self.lesson.task, step))
         return done
+
+    def _last_stop(self, task: Task, step: int) -> dict[str, Any]:
+        lookup = partial(named, values=self.values)
+        words = {"title": "Try it."} | self._words(task, lookup, "[try]")
+        if task.answer:
+            words["exercise"] = {"explanation": worded("answer", task.answer, lookup)}
+        if task.run != self.lesson.stops[-1].run:
+            self._add_scene(task.run)
+            step = 0
+        stop = self._view(task.run, step) | words
+        if task.then:
+            if task.then != task.run:
+                self._add_scene(task.then)
+            stop["then"] = self._view(task.then, len(self.scenes[task.then].groups) - 1)
+        return stop
+
+    def _view(self, run: str, step: int) -> dict[str, Any]:
+        """A step of the latest scene."""
+        return {"scene": len(self.done.scenes) - 1, "step": step, **self.walks[run].caption()}
+
+    def _words(self, stop: Stop | Task, lookup: Lookup, where: str) -> dict[str, Any]:
+        """Its text and its exercise. Whatever the runs do not bear out joins the doubts."""
+        with place("claims"):
+            failed = filter(None, [doubt(claim, lookup) for claim in stop.claims])
+        doubts = [f"The run does not bear out a claim: {claim}." for claim in failed]
+        words: dict[str, Any] = {"text": worded("text", stop.text, lookup)}
+        if stop.exercise:
+            with place("exercise"):
+                words["exercise"], unsettled = worked_out(stop.exercise, lookup)
+            doubts += filter(None, [unsettled])
+        self.done.doubts += [f"{self.lesson.file}, {where}: {each}" for each in doubts]
+        return words
 
     def _add_scene(self, run: str, show: str = "") -> None:
         if run not in self.scenes:
@@ -90,11 +111,6 @@ class _Preparation:
                 raise InputError(_missed(stop.run, stop.at, len(later), len(everywhere)))
         return step
 
-    def _check(self, claims: Sequence[str], lookup: Lookup, where: str) -> None:
-        with place("claims"):
-            for failed in filter(None, [doubt(claim, lookup) for claim in claims]):
-                self.done.doubts.append(f"{self.lesson.file}, {where}: The run does not bear out a claim: {failed}.")
-
 
 def _featuring(scene: Scene, chart: str) -> Scene:
     """The scene with one of its charts beside the map, where a projector shows it without scrolling."""
@@ -103,11 +119,6 @@ def _featuring(scene: Scene, chart: str) -> Scene:
         raise unknown("chart", chart, charts) if charts else InputError("This run has no charts.")
     panels = {name: replace(panel, slot="below") for name, panel in scene.panels.items() if panel.slot == "closeup"}
     return replace(scene, panels=scene.panels | panels | {chart: replace(scene.panels[chart], slot="closeup")})
-
-
-def _worded(key: str, text: str, lookup: Lookup) -> str:
-    with place(key):
-        return filled(text, lookup)
 
 
 def _missed(run: str, moment: Moment, later: int, in_all: int) -> str:

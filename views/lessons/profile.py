@@ -55,8 +55,6 @@ def _results(source: ProfileOf) -> Results:
 
 
 class ProfileWalk:
-    link = ""
-
     def __init__(self, source: ProfileOf) -> None:
         self.source, self.results = source, _results(source)
         self.cost = self.results.cost_named(source.cost)
@@ -69,6 +67,9 @@ class ProfileWalk:
         rises = np.unique(profile.values[np.isfinite(profile.values) & (profile.values > 1)]).tolist()
         self.last = max(rises, default=1.5) ** 1.06
         self.steps = [("costs", 1.0), ("ratios", 1.0), ("wins", 1.0), *(("rise", t) for t in rises), ("end", self.last)]
+
+    def caption(self) -> dict[str, Any]:
+        return {"formula": None, "query": None}
 
     def matches(self, moment: Moment) -> list[int]:
         """`where` may name the `solver` that rises, the sole `leader` after that, or `tau` for the last rise to it."""

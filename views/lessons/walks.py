@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from ...problems.errors import InputError
 from ...solvers.events import EVENT_NAMES, EVENT_TYPES, Event, Test, Trial, Verdict
@@ -12,6 +13,7 @@ from .. import links
 from ..families import scene_of
 from ..scene import Scene
 from ..server.explore_jobs import record
+from .formula import typeset
 
 _COUNTED = {"rejections": "rejected trial", "uphill_steps": "uphill step", "filter_acceptances": "filter acceptance"}
 _OUTCOME = ("iterations", "f_evals", "g_evals", "f", "x", "status", "success", "n")
@@ -19,11 +21,16 @@ _OUTCOME = ("iterations", "f_evals", "g_evals", "f", "x", "status", "success", "
 
 class RunWalk:
     def __init__(self, query: Mapping[str, str]) -> None:
-        self.reading, _ = links.read(query)
+        self.reading, problem = links.read(query)
         if fault := next(iter(self.reading.faults.values()), None):
             raise fault
         self.run = record(self.reading.experiment)
-        self.link = links.link_to(self.reading.experiment)
+        self.about = problem.about
+
+    def caption(self) -> dict[str, Any]:
+        """What the banner shows of the run: its formula, and the query that opens it in Explore."""
+        query = links.query_of(self.reading.experiment, self.reading.plane)
+        return {"formula": typeset(self.about.latex), "query": urlencode(query, safe=",")}
 
     def scene(self) -> Scene:
         return scene_of(self.run, self.reading.plane)

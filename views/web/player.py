@@ -21,7 +21,7 @@ def show_player(
     packed: str | list[str],
     key: str,
     step: int | Literal["keep"] | None = None,
-    stops: Sequence[Mapping[str, str | int]] = (),
+    stops: Sequence[Mapping[str, Any]] = (),
     link: Mapping[str, str] | None = None,
     on_pick: Callable[[str, float, float], None] | None = None,
     on_centre: Callable[[int], None] | None = None,
@@ -31,7 +31,7 @@ def show_player(
     """Show a packed scene. Stepping stays in the browser, and a rerun with the same scene and `version` leaves it be.
 
     A new scene opens at `step`; with None, at its end if the last one was at its end, and else at its start.
-    `stops` are the guide's: each has a `step`, a `text` and perhaps a `title`. `link` is the page's query, to which
+    `stops` are the guide's: see `Stop` in guide.js. `link` is the page's query, to which
     the player adds the step. `on_pick` gets a panel's id and the point that was clicked.
     With a list of scenes, each stop also has the number of its `scene`.
     """
