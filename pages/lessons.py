@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 
 import streamlit as st
 
 from stepscope.problems.errors import InputError, unknown
+from stepscope.views.lessons.page import lesson_page
 from stepscope.views.lessons.preparing import Prepared, prepare
 from stepscope.views.lessons.shelf import BUILT_IN, Shelf, shelf
 from stepscope.views.lessons.source import MAX_BYTES
@@ -61,7 +63,7 @@ def render() -> None:
     except InputError as error:
         prepared = Prepared(doubts=[str(error)])
     with above:
-        _heading(visit, offered)
+        _heading(visit, offered, prepared)
         for message in [*prepared.doubts[:3], *offered.mistakes[:5]]:
             notice(message)
         if len(offered.mistakes) > 5:
@@ -104,11 +106,14 @@ def _remove_uploads(visit: _Visit) -> None:
         visit.choose("")
 
 
-def _heading(visit: _Visit, offered: Shelf) -> None:
+def _heading(visit: _Visit, offered: Shelf, prepared: Prepared) -> None:
     names, lesson = list(offered.lessons), offered.lessons[visit.chosen]
     index = names.index(visit.chosen)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="lesson-heading"):
         st.html(f'<div class="stepscope-lesson"><h1>{escape(lesson.title)}</h1>{escape(lesson.summary)}</div>')
+        if prepared.scenes:
+            page, tip = partial(lesson_page, lesson, prepared), "One file that plays with no server and no network."
+            st.download_button("Save as HTML", page, f"{visit.chosen}.html", "text/html", help=tip, on_click="ignore")
         for label, other in (("Previous lesson", index - 1), ("Next lesson", index + 1)):
             exists = 0 <= other < len(names)
             st.button(label, disabled=not exists, on_click=visit.choose, args=(names[other if exists else index],))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -35,10 +36,7 @@ class Shelf:
             self.mistakes.append(str(error))
             return None
         stem = re.sub(r"^\d+[-_. ]+(?=.)|(\.toml|\.txt)+$", "", file.lower())
-        name = base = re.sub(r"\W+", "-", stem).strip("-") or "lesson"
-        number = 1
-        while name in self.lessons:
-            name = f"{base}-{(number := number + 1)}"
+        name = unused_name(stem, self.lessons)
         self.lessons[name] = lesson
         self.notes += notes
         return name
@@ -58,6 +56,24 @@ class Shelf:
                     self.add(file.read(MAX_BYTES + 1), path.name)
             except OSError as error:
                 self.mistakes.append(f"{path.name} cannot be read: {error.strerror}.")
+
+
+def unused_name(words: str, taken: Container[str]) -> str:
+    """The words as an id for a link or a file, with a number if that is taken."""
+    name = base = re.sub(r"\W+", "-", words.lower()).strip("-") or "lesson"
+    number = 1
+    while name in taken:
+        name = f"{base}-{(number := number + 1)}"
+    return name
+
+
+def offer_folders(folders: Sequence[Path]) -> None:
+    """Put a lecturer's folders on the shelf, for this process and those that it starts."""
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"--lessons needs a folder of .toml files, and {folder} is not a folder.")
+    if folders:
+        os.environ[LESSON_FOLDERS] = os.pathsep.join(str(folder.resolve()) for folder in folders)
 
 
 def shelf() -> Shelf:

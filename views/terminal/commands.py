@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...problems.errors import InputError, quoted
 from ..server.pool import SOLVER_FILES, load_solver_files
-from . import listing, run, serve, studies
+from . import listing, run, serve, site, studies
 
 
 def _parser() -> ArgumentParser:
@@ -24,6 +24,7 @@ def _parser() -> ArgumentParser:
     run.add_command(subparsers)
     listing.add_command(subparsers)
     studies.add_commands(subparsers)
+    site.add_command(subparsers)
     for each in (parser, *subparsers.choices.values()):
         each.add_argument(
             "--solvers",

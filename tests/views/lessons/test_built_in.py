@@ -56,15 +56,16 @@ def test_every_stop_is_found_and_every_claim_holds(lesson):
     prepared = prepare(lesson)
     assert prepared.doubts == []
     assert sum(len(stop.claims) for stop in lesson.stops) >= 3
-    assert prepared.link.startswith("/?")
-    assert prepared.answer
+    assert prepared.stops[-1]["query"]
+    assert prepared.stops[-1]["exercise"]["explanation"]
     places = [(stop["scene"], stop["step"]) for stop in prepared.stops]
     assert places == sorted(places)
     for stop in prepared.stops:
-        words = stop["title"] + stop["text"]
-        assert len(words) <= 330
-        assert "{" not in words
-        assert "undefined" not in words
+        question, explanation = (stop.get("exercise", {}).get(key, "") for key in ("question", "explanation"))
+        for words in (stop["title"] + stop["text"] + question, explanation):
+            assert len(words) <= 380
+            assert "{" not in words
+            assert "undefined" not in words
 
 
 @every_lesson

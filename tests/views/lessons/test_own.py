@@ -39,8 +39,8 @@ def test_the_manuals_example_quotes_its_run():
     assert (first["step"], last["step"], task["step"]) == (rejected[0], len(trace.events) - 1, len(trace.events) - 1)
     assert f" to {num(trial.f)}, so the radius shrinks to 0.5." in first["text"]
     assert last["text"] == f"The run took {trace.iterations} iterations."
-    assert prepared.answer == f"This run has {len(rejected)} of them."
-    assert dict(parse_qsl(prepared.link[2:])) == {"problem": "rosenbrock", "solver": "trust-region", "radius": "2"}
+    assert task["exercise"]["explanation"] == f"This run has {len(rejected)} of them."
+    assert dict(parse_qsl(task["query"])) == {"problem": "rosenbrock", "solver": "trust-region", "radius": "2"}
     assert prepared.doubts == []
     again = prepare(read(changed('at = "end"', 'at = "rejected trial"')))
     assert again.stops[1]["step"] == rejected[1]
