@@ -38,10 +38,16 @@ export class ExerciseBox {
     this.replied = replied;
   }
 
+  /** Give the keys back to the player. */
+  leave() {
+    this.node.closest(".stepscope-player").focus({ preventScroll: true });
+  }
+
   /** @param {Exercise | undefined} exercise @param {Reply | undefined} reply */
   show(exercise, reply) {
     this.exercise = reply ? undefined : exercise;
     this.input = null;
+    if (this.node.matches(":focus-within")) this.leave();
     this.node.replaceChildren();
     if (!exercise) return;
     if (reply) return void button(this.node, "Ask again", "Ask again", () => this.replied(undefined));
@@ -86,7 +92,7 @@ export class ExerciseBox {
     const { key, target } = event;
     if (target === this.input) {
       if (key === "Enter") this.check();
-      else if (key === "Escape") this.node.closest(".stepscope-player").focus({ preventScroll: true });
+      else if (key === "Escape") this.leave();
       return !key.startsWith("Page");
     }
     if (this.input && /^[\d.-]$/.test(key)) this.input.focus({ preventScroll: true });

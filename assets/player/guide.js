@@ -74,7 +74,6 @@ export class Guide {
     const stop = Object.assign(this.stops[this.index], this.given[this.index], { reply });
     if (reply) Object.assign(stop, stop.then);
     Object.assign(this, { shown: null, sought: true });
-    this.parent.focus({ preventScroll: true });
     this.goTo(stop);
   }
 

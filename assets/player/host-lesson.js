@@ -4,7 +4,7 @@ import { Player } from "./player.js";
 
 const lessonHolder = document.querySelector("[data-stops]");
 const lessonStops = JSON.parse(lessonHolder.dataset.stops);
-const lessonPlayer = new Player(lessonHolder);
+const lessonPlayer = new Player(lessonHolder, { page: document.body });
 
 /** `#stop=3` at the end of the address opens that stop. */
 async function openLinkedStop() {

@@ -124,19 +124,19 @@ export class Player {
       step: this.asking?.[1] ?? this.step,
       theme: this.theme,
       zoom: this.zoom,
-      future: !this.predicting,
+      future: !this.predicting && !this.guide.asking,
       density: devicePixelRatio,
     };
   }
 
   paint() {
     const { scene, step } = this;
+    this.guide.update(step);
     this.stage.paint(this.look());
     if (this.asking) this.narration.ask(this.asking, (choice) => this.answer(choice));
     else this.narration.say(step, this.predicting ? this.answers.get(step) : undefined);
     this.controls.update(step, this.playing);
-    this.guide.update(step);
-    this.table.update(scene.groups[step], !this.predicting);
+    this.table.update(scene.groups[step], this.look().future);
     const right = [...this.answers.values()].filter(Boolean).length;
     const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
     this.controls.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
@@ -238,6 +238,7 @@ export class Player {
   onKey(event) {
     const { key, shiftKey, target } = event;
     if (!this.scene || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (this.guide.box.takesKey(event)) return event.stopPropagation();
     if (key === " " && target.matches("button, summary, select")) return;
     const move = (direction) => {
       this.pause();
