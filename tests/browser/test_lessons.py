@@ -23,10 +23,10 @@ answer = "{MARKUP}"
 """
 ON_SHOW = """words => {
   const root = document.querySelector(".stepscope-player[data-steps]");
-  if (root?.querySelector(".ss-guide p").textContent !== words) return null;
+  if (!root?.querySelector(".ss-guide p").textContent.startsWith(words)) return null;
   const parts = root.querySelectorAll(".ss-guide, .ss-main, .ss-code, .ss-sentence, .ss-controls");
   const boxes = [...parts].map(part => part.getBoundingClientRect().toJSON());
-  const beside = root.player.stage.plots.get("closeup").panel.id;
+  const beside = root.player.stage.plots.get("closeup")?.panel.id;
   return [Number(root.dataset.step), root.querySelector(".ss-sentence").textContent, beside, boxes];
 }"""
 
@@ -35,7 +35,7 @@ def says(page, text):
     expect(page.locator(".ss-guide p")).to_contain_text(text, timeout=SLOW)
 
 
-def test_every_lesson_is_walked_to_its_end(page, app):
+def test_every_lesson_fits_the_screen_at_every_stop(page, app):
     lessons = shelf().lessons
     page.goto(f"{app}/lessons")
     for number, (name, lesson) in enumerate(lessons.items(), 1):
@@ -43,11 +43,11 @@ def test_every_lesson_is_walked_to_its_end(page, app):
         for index, stop in enumerate(stops):
             if index:
                 page.keyboard.press("PageDown")
-            seen = page.wait_for_function(ON_SHOW, arg=f"{index + 1}/{len(stops)} {stop['title']} {stop['text']}")
+            seen = page.wait_for_function(ON_SHOW, arg=f"{index + 1}/{len(stops)} {stop['title']} {stop['text'][:20]}")
             step, sentence, beside, boxes = seen.json_value()
             assert step == stop["step"]
             assert sentence
-            assert lesson.stops[min(index, len(lesson.stops) - 1)].show in ("", beside)
+            assert index == len(lesson.stops) or lesson.stops[index].show in ("", beside)
             assert len(boxes) == 5
             assert all(0 < box["top"] < box["bottom"] <= 768 and box["right"] <= 1366 for box in boxes)
         expect(page.get_by_label("Next stop")).to_be_disabled()
@@ -58,7 +58,7 @@ def test_every_lesson_is_walked_to_its_end(page, app):
     expect(page.get_by_role("button", name="Next lesson")).to_be_disabled()
 
 
-def test_a_lesson_crosses_runs_both_ways_and_leads_to_explore(page, app):
+def test_a_lesson_crosses_runs_both_ways_and_leads_to_explore_and_to_a_file(page, app, tmp_path):
     page.goto(f"{app}/lessons?lesson=why-a-trust-region")
     player = Driver(page)
     title = player.root.locator(".ss-title")
@@ -78,7 +78,13 @@ def test_a_lesson_crosses_runs_both_ways_and_leads_to_explore(page, app):
     says(page, "A model believed too far")
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Try it in Explore").click()
-    assert "Trust region · Rosenbrock" in Driver(opened.value).root.locator(".ss-title").inner_text()
+    explore = Driver(opened.value)
+    assert (explore.root.locator(".ss-title").inner_text(), explore.step) == (title.inner_text(), player.step)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as HTML").click()
+    download.value.save_as(saved := tmp_path / download.value.suggested_filename)
+    page.goto(f"{saved.as_uri()}#stop=2")
+    says(page, "2/7 Distance first")
 
 
 def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
@@ -103,10 +109,11 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         listed = page.get_by_role("radiogroup").locator("p").last
         assert listed.inner_text().replace("\u2060", "") == f"{len(shelf().lessons) + 2}. {MARKUP}"
         assert listed.locator("*").count() == 0
-        page.get_by_role("button", name="Answer").click()
-        expect(page.locator(".stepscope-info")).to_have_text(MARKUP)
+        page.get_by_label("Next stop").click()
+        page.get_by_label("Show answer").click()
+        says(page, f"Answer: {MARKUP}")
 
-        page.wait_for_url("**/lessons?lesson=mine&stop=1")
+        page.wait_for_url("**/lessons?lesson=mine&stop=2")
         other.goto(page.url)
         says(other, "Where we are")
         expect(other.get_by_role("alert").last).to_contain_text("There is no lesson called 'mine'")

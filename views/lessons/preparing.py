@@ -114,7 +114,7 @@ class _Preparation:
 
 def _featuring(scene: Scene, chart: str) -> Scene:
     """The scene with one of its charts beside the map, where a projector shows it without scrolling."""
-    charts = [name for name, panel in scene.panels.items() if panel.slot == "below" and panel.layers]
+    charts = [name for name, panel in scene.panels.items() if panel.slot not in ("main", "gauge") and panel.layers]
     if chart not in charts:
         raise unknown("chart", chart, charts) if charts else InputError("This run has no charts.")
     panels = {name: replace(panel, slot="below") for name, panel in scene.panels.items() if panel.slot == "closeup"}

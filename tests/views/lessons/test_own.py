@@ -92,7 +92,7 @@ def test_forms_of_placeholders():
         ('"rejected trial"', '{ event = "iteration", nth = 900 }', r"stop 1, at: .* only \d+ iteration events"),
         ('"end"', '"start"', "stop 2, at: .* after the stop before"),
         ('at = "end"', 'run = "vally"', "stop 2: There is no run called 'vally'"),
-        ('at = "end"', 'show = "filter"', "stop 2, show: There is no chart called 'filter'. The choices are values"),
+        ('at = "end"', 'show = "filter"', "stop 2, show: There is no chart called 'filter'. The choices are .*values"),
         ("{trial.f}", "{trial.value}", "stop 1, text: There is no value of trial called 'value'. The choices"),
         ("{trial.f}", "{trial}", "stop 1, text: trial has several values"),
         ("{trial.f}", "{trial.f:.2f}", "stop 1, text: Only a number takes a form"),
