@@ -32,6 +32,11 @@ def norm(v: Vector) -> float:
     return largest * math.sqrt(scaled.dot(scaled))
 
 
+def sizes_of(x: Vector, start: Vector) -> Vector:
+    """Each variable's own size. Near 0 its value says little, so its start stands in, up to 1; a start of 0 means 1."""
+    return np.maximum(np.abs(x), np.where(start == 0, 1.0, np.minimum(np.abs(start), 1.0)))
+
+
 def parse_point(text: str) -> list[float]:
     """Read `-1.2, 1`, `(-1.2, 1)`, `[-1.2 1]` or `-1.2; 1`."""
     inner = text.strip().replace("−", "-").replace("–", "-")

@@ -82,7 +82,7 @@ class BaseProblem:
     @np.errstate(all="ignore")
     def _first(self, x: ArrayLike) -> Matrix:
         first, point = self.functions.first, self._point(x)
-        return first(point) if first else central_differences(self.functions.value, point)
+        return first(point) if first else central_differences(self.functions.value, point, self.x0)
 
     def _sample(self, points: Matrix, shape: tuple[int, ...]) -> Matrix:
         """Values for a picture. A picture strays where the run never went, so a failure there is just a blank."""

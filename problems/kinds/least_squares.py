@@ -85,4 +85,4 @@ class LeastSquares(Objective):
     def jac(self, x: ArrayLike) -> Matrix:
         """The Jacobian of r, one residual a row."""
         first, point = self.residuals.first, self._point(x)
-        return first(point) if first else central_differences(self.residuals.value, point)
+        return first(point) if first else central_differences(self.residuals.value, point, self.x0)

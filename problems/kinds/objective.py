@@ -49,7 +49,7 @@ class Objective(BaseProblem):
         if second is None and self.n > MAX_DENSE_N:
             raise InputError(f"The Hessian is a dense matrix, and n is {self.n:,}; the limit is n = {MAX_DENSE_N}.")
         with np.errstate(all="ignore"):
-            return second(point) if second else difference_hessian(self.grad, point)
+            return second(point) if second else difference_hessian(self.grad, point, self.x0)
 
     def sample(self, points: Matrix) -> Vector:
         """f at each row of `points`; NaN where it is undefined."""

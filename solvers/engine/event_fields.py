@@ -93,6 +93,11 @@ class Fields:
             raise Mismatch("text", value)
         return str(value)
 
+    def truth(self, value: object) -> bool:
+        if not isinstance(value, bool):
+            raise Mismatch("true or false", value)
+        return value
+
     def number(self, value: Any) -> float:
         if type(value) is float:
             return value

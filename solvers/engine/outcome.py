@@ -1,16 +1,69 @@
-"""How a run ended, in numbers and in words."""
+"""How a run ended, in numbers and in one line."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from ...problems.errors import FunctionError, counted
-from ...problems.kinds import Objective
-from ...problems.sizes import MAX_DENSE_N
+from ...problems.errors import counted
 from ...problems.vectors import Vector
 from ..status import Remark, Status
+
+Tone = Literal["good", "neutral", "doubtful", "bad"]
+
+
+class Sense(NamedTuple):
+    """Words for the function as it was typed. To maximise it, a method minimises its negative."""
+
+    sign: int = 1
+    best: str = "minimum"
+    worst: str = "maximum"
+    up: str = "up"
+    down: str = "down"
+    falling: str = "falling"
+    rising: str = "rising"
+    fell: str = "fell"
+    below: str = "below"
+    lower: str = "lower"
+
+    @classmethod
+    def of(cls, maximise: bool) -> "Sense":
+        return _MAXIMISING if maximise else cls()
+
+    def value(self, f: float, digits: int = 6) -> str:
+        return f"{self.sign * f + 0.0:.{digits}g}"
+
+
+_MAXIMISING = Sense(-1, "maximum", "minimum", "down", "up", "rising", "falling", "rose", "above", "higher")
+_OPENINGS = {
+    Status.CONVERGED: "Converged in",
+    Status.SADDLE: "Stopped at a saddle after",
+    Status.MAXIMUM: "Stopped at a {0.worst} after",
+    Status.ITERATION_LIMIT: "The iteration budget ran out after",
+    Status.EVALUATION_LIMIT: "The evaluation budget ran out after",
+    Status.EVENT_LIMIT: "The app's budget of steps ran out after",
+    Status.TIME_LIMIT: "The time limit struck after",
+    Status.STALLED: "Stalled after",
+    Status.UNBOUNDED: "Looks unbounded {0.below} after",
+    Status.INFEASIBLE: "Infeasible: no feasible point was found in",
+    Status.UNDEFINED: "Stopped where the function is not defined, after",
+}
+_REMARKABLE = {
+    Remark.FLAT: "Stopped at a flat place after",
+    Remark.SHORT: "Met the tolerance short of the {0.best} after",
+    Remark.ROUNDING: "Lost the slope to rounding after",
+    Remark.NO_ROOT: "Stopped at a point that is no root after",
+    Remark.NEAR: "Stalled very near a solution after",
+    Remark.DIVERGING: "Diverged after",
+}
+"""Openings that stand in for the status's own, unless a budget ended the run."""
+_CLOSINGS = {
+    Remark.FALLING: ", while f kept {0.falling}",
+    Remark.RISING: ", while f was {0.rising}",
+    Remark.CYCLING: ", going round in a cycle",
+    Remark.DIVERGING: ", while it was diverging",
+    Remark.WORSE: ", worse than it began",
+    Remark.NEAR: ", very near a solution",
+}
+_AMISS = (Remark.RISING, Remark.CYCLING, Remark.DIVERGING, Remark.WORSE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,73 +79,37 @@ class Outcome:
     g_evals: int
     h_evals: int = 0
     remark: Remark = Remark.NONE
+    asked: bool = False
+    """Whether the run ended because it had made the few iterations that were asked for."""
+    maximise: bool = False
 
     @property
     def success(self) -> bool:
         return self.status.success
 
     @property
+    def tone(self) -> Tone:
+        """How to colour the outcome. Only a minimum or a root is good, and doing as asked is never bad."""
+        if self.asked:
+            return "doubtful" if self.remark in _AMISS else "neutral"
+        if self.status is Status.CONVERGED and not self.remark:
+            return "good"
+        return "doubtful" if self.success or self.remark is Remark.NEAR else "bad"
+
+    @property
+    def opening(self) -> str:
+        """The first sentence of the message, without its full stop."""
+        if self.status is Status.UNDEFINED_START:
+            return "Stopped at once: the function is not defined at the start"
+        words = _REMARKABLE[self.remark] if self._opens_with_remark else _OPENINGS[self.status]
+        words = "Stopped as asked after" if self.asked else words.format(Sense.of(self.maximise))
+        return f"{words} {counted(self.iterations, 'iteration')}, {counted(self.f_evals, 'evaluation')}"
+
+    @property
     def headline(self) -> str:
-        falling = ", while f kept falling" if self.remark is Remark.FALLING else ""
-        return headline(self.status, self.iterations, self.f_evals) + falling
+        closing = "" if self._opens_with_remark else _CLOSINGS.get(self.remark, "")
+        return self.opening + closing.format(Sense.of(self.maximise))
 
-
-def classify(objective: Objective, x: Vector, g_norm: float) -> tuple[Status, str]:
-    """What kind of stationary point x is, from the Hessian if that is cheap to have. Its call is not counted."""
-    unchecked = Status.CONVERGED, "Curvature was not checked, so this could be a saddle."
-    if objective.functions.second is None or x.size > MAX_DENSE_N:
-        return unchecked
-    try:
-        hessian = objective.hess(x)
-    except FunctionError:
-        return unchecked
-    if not np.isfinite(hessian).all():
-        return unchecked
-    eigenvalues = np.linalg.eigvalsh(hessian / 2 + hessian.T / 2)
-    lowest, highest = eigenvalues[0], eigenvalues[-1]
-    # x is only near the stationary point, so an eigenvalue within about sqrt(‖g‖) of zero could have either sign.
-    doubt = max(math.sqrt(g_norm) if math.isfinite(g_norm) else 1e-3, 1e-12 * max(-lowest, highest))
-    if highest < -doubt:
-        return Status.MAXIMUM, "This is a maximum, not a minimum: f curves down in every direction. Try another start."
-    if lowest < -doubt:
-        return Status.SADDLE, "This is a saddle, not a minimum: f curves down in some direction. Try another start."
-    if lowest > 10 * doubt:
-        meaning = "so this is a local minimum" if math.isfinite(g_norm) else "as it does near a minimum"
-        return Status.CONVERGED, f"f curves up in every direction, {meaning}."
-    return (
-        Status.CONVERGED,
-        "f is almost flat in some direction, so its curvature does not show that this is a minimum.",
-    )
-
-
-def headline(status: Status, iterations: int, evaluations: int) -> str:
-    """The outcome in one line."""
-    cost = f"{counted(iterations, 'iteration')}, {counted(evaluations, 'evaluation')}"
-    if status is Status.UNDEFINED_START:
-        return "Stopped at once: the function is not defined at the start"
-    return {
-        Status.CONVERGED: "Converged in",
-        Status.SADDLE: "Stopped at a saddle after",
-        Status.MAXIMUM: "Stopped at a maximum after",
-        Status.ITERATION_LIMIT: "The iteration budget ran out after",
-        Status.EVALUATION_LIMIT: "The evaluation budget ran out after",
-        Status.EVENT_LIMIT: "The app's budget of steps ran out after",
-        Status.TIME_LIMIT: "The time limit struck after",
-        Status.STALLED: "Stalled after",
-        Status.UNBOUNDED: "Looks unbounded below after",
-        Status.INFEASIBLE: "Infeasible: no feasible point was found in",
-        Status.UNDEFINED: "Stopped where the function is not defined, after",
-    }[status] + f" {cost}"
-
-
-def trend(recent: Sequence[float]) -> tuple[Remark, str]:
-    """What f did over the last iterations of a run that was cut short."""
-    if len(recent) < 4:
-        return Remark.NONE, ""
-    half = len(recent) // 2
-    if min(recent[half:]) < min(recent[:half]):
-        return (
-            Remark.FALLING,
-            f"f kept falling, to {recent[-1]:.6g}: the method is slow here, or f has no minimum this way.",
-        )
-    return Remark.NONE, "f was no longer falling."
+    @property
+    def _opens_with_remark(self) -> bool:
+        return self.remark in _REMARKABLE and not self.status.out_of_budget

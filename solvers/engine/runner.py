@@ -2,19 +2,19 @@
 
 import math
 import time
-from collections import deque
 from dataclasses import dataclass, replace
 
 from ...problems.errors import InputError, quoted
-from ...problems.kinds import KINDS, ConstrainedLeastSquares, Objective, Problem, System, posed_as
+from ...problems.kinds import KINDS, Problem, posed_as
 from ...problems.vectors import Vector, norm
 from ..counted import BudgetSpent, Counted
 from ..declaration import Solver
 from ..events import Event, Events, Iteration, Start, Stop
 from ..options import Options
-from ..status import Remark, Status
-from .outcome import Outcome, classify, headline, trend
-from .second_order import classify_constrained
+from ..status import Status
+from .ending import Ending
+from .history import History
+from .outcome import Outcome
 
 _FAR = 1e20
 """f this many times below its first size, and its first fall or slope, has run off to minus infinity."""
@@ -63,8 +63,7 @@ class Run:
         self.calls = Counted.of(self.problem, options.max_evaluations)
         self.iteration = -1
         self._limits = limits
-        self._latest: Iteration | None = None
-        self._recent: deque[float] = deque(maxlen=40)
+        self._history = History(x0.size)
         self._floor = -math.inf
 
     def __iter__(self) -> Events:
@@ -93,15 +92,14 @@ class Run:
     def _judge(self, event: Iteration) -> Stop | None:
         """The tests made at every iterate, the first included."""
         self.iteration += 1
-        self._latest = event
-        self._recent.append(event.f)
+        self._history.add(event)
         if not math.isfinite(event.f) or (event.g is not None and not math.isfinite(event.g_norm)):
             if self.iteration:
                 return Stop(event.line, Status.UNDEFINED, "The method moved to a point with no finite value or slope.")
             what = "Its slope" if math.isfinite(event.f) else "Its value"
             return Stop(event.line, Status.UNDEFINED_START, f"{what} there is not a finite number. Try another start.")
-        if self._floor == -math.inf and (event.g is not None or event.f < self._recent[0]):
-            promised = self._recent[0] - event.f if event.g is None else event.g_norm * max(1.0, norm(event.x))
+        if self._floor == -math.inf and (event.g is not None or event.f < self._history.first_f):
+            promised = self._history.first_f - event.f if event.g is None else event.g_norm * max(1.0, norm(event.x))
             self._floor = -_FAR * max(1.0, abs(event.f), promised)
         if event.g is not None and event.g_norm <= self.options.tol:
             return Stop(event.line, Status.CONVERGED)
@@ -119,55 +117,6 @@ class Run:
         return None
 
     def _finish(self, stop: Stop) -> Stop:
-        calls, latest = self.calls, self._latest
-        x, f, g_norm = (latest.x, latest.f, latest.g_norm) if latest else (self.x0, math.nan, math.nan)
-        if stop.x is not None:
-            x, f = stop.x, stop.f
-        elif self.solver.derivative_free and math.isfinite(calls.best_f):
-            x, f = calls.best_x, calls.best_f
-        status, remark, notes = self._explain(stop, x, g_norm)
-        if status is Status.UNBOUNDED and calls.best_f < f:
-            x, f, g_norm = calls.best_x, calls.best_f, math.nan
-        if calls.differenced:
-            made = " and ".join(sorted(calls.differenced, key=str.lower))
-            notes.append(f"The {made} came from finite differences, whose calls are in the counts.")
-        iterations = max(self.iteration, 0)
-        message = " ".join(filter(None, [headline(status, iterations, calls.f_evals) + ".", *notes]))
-        self.outcome = Outcome(
-            status, message, x.copy(), float(f), g_norm, iterations, calls.f_evals, calls.g_evals, calls.h_evals, remark
-        )
-        return replace(stop, status=status, x=x, f=f)
-
-    def _explain(self, stop: Stop, x: Vector, g_norm: float) -> tuple[Status, Remark, list[str]]:
-        """The final status, and the sentences that follow the headline."""
-        status, remark, problem, notes = stop.status, Remark.NONE, self.problem, [stop.detail]
-        measured = self._latest is not None and self._latest.g is not None
-        measure = f"The norm of {problem.traits.vector_words} is {g_norm:.2g}"
-        if status is Status.CONVERGED:
-            if measured:
-                notes.append(f"{measure}, within the tolerance {self.options.tol:g}.")
-            elif self.solver.derivative_free:
-                notes.append("Values of f alone cannot prove that the gradient is small.")
-            objective = problem.objective if isinstance(problem, System) else problem
-            if isinstance(objective, Objective):
-                status, words = classify(objective, x, g_norm if measured else math.nan)
-                notes.append(words)
-            elif isinstance(problem, ConstrainedLeastSquares):
-                allowed = getattr(self.options, "feasibility_tol", 1e-6)
-                status, words = classify_constrained(problem, x, self.options.tol, allowed)
-                notes.append(words)
-        elif problem.traits.goal == "minimum" and self.calls.best_f < self._floor:
-            return (
-                Status.UNBOUNDED,
-                Remark.NONE,
-                [f"f fell to {self.calls.best_f:.3g}, so there seems to be no minimum this way."],
-            )
-        elif status.out_of_budget or status is Status.STALLED:
-            if measured:
-                notes.append(f"{measure}, still above the tolerance {self.options.tol:g}.")
-            if isinstance(problem, System):
-                notes.append("No root was found: there may be none, or another start may reach one.")
-            elif problem.traits.goal == "minimum" and status.out_of_budget:
-                remark, words = trend(list(self._recent))
-                notes.append(words)
-        return status, remark, notes
+        ending = Ending(self.solver, self.problem, self.x0, self.options, self.calls, self._history)
+        self.outcome = outcome = ending.outcome(stop, max(self.iteration, 0), self._floor)
+        return replace(stop, status=outcome.status, x=outcome.x.copy(), f=outcome.f)

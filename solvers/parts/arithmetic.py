@@ -44,6 +44,15 @@ def negligible(length: float, x: Vector) -> bool:
     return not length > EPSILON * max(norm(x), 1e-100)
 
 
+def too_short(d: Vector, x: Vector) -> bool:
+    """Whether the step d would be lost in the rounding of every component of x. A step with a NaN is."""
+    length, size = norm(d), norm(x)
+    if length > EPSILON * size + 1e-116:
+        return False
+    # A component at 0 can take any step, so it is given the size of the rounding in the others.
+    return math.isnan(length) or not (np.abs(d) > EPSILON * np.maximum(np.abs(x), EPSILON * size + 1e-100)).any()
+
+
 def stalled(line: str) -> Stop:
     return Stop(line, Status.STALLED, "The step became too small to change x.")
 

@@ -131,7 +131,11 @@ class _Reader(Fields):
         if self._found["version"] == 1:  # it had no remark, and its message alone said that f kept falling
             part = self._part("outcome")
             part["remark"] = Remark.FALLING if "f kept falling" in str(part.get("message")) else Remark.NONE
-        return Outcome(**self._simple("outcome", OUTCOME))
+            part["asked"] = False
+        return Outcome(**self._simple("outcome", OUTCOME), maximise=self._maximise())
+
+    def _maximise(self) -> bool:
+        return bool(self.read("maximise", "truth", self._part("problem").get("maximise", False)))
 
     def _method(self) -> Method:
         names = self._simple("method", dict.fromkeys(("id", "title", "family"), "text"))
@@ -161,11 +165,9 @@ class _Reader(Fields):
         if window is not None and not (len(window) == 4 and window[0] < window[1] and window[2] < window[3]):
             raise Mismatch("left, right, bottom and top", window, "the window")
         solutions = self._each("the solutions", "items", problem.get("solutions"))
-        names, maximise = self._each("the names", "text", problem.get("names", [])), problem.get("maximise", False)
+        names = self._each("the names", "text", problem.get("names", []))
         if len(names) not in (0, self.n):
             raise Mismatch(f"none or {self.n:,} in number", names, "the names")
-        if not isinstance(maximise, bool):
-            raise Mismatch("true or false", maximise, "maximise")
         return About(
             **self._simple("problem", ABOUT),
             sliders=tuple(self._sliders(problem.get("sliders")).items()),
@@ -173,7 +175,7 @@ class _Reader(Fields):
             solutions=tuple(self._each("a solution", "number", solution) for solution in solutions),
             notes=self._each("the notes", "text", problem.get("notes")),
             names=names,
-            maximise=maximise,
+            maximise=self._maximise(),
         )
 
     def _experiment(self) -> Experiment:

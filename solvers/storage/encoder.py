@@ -16,6 +16,7 @@ ABOUT = {"title": "text", "id": "text?", "text": "text?", "latex": "text?", "min
 OUTCOME = {
     "status": "status",
     "remark": "remark",
+    "asked": "truth",
     "message": "text",
     "x": "point",
     "f": "number",
