@@ -1,5 +1,6 @@
 // What stands around a plot: ticks, the scale bar, the legend and the lines of text.
 
+import { newPath } from "./dom.js";
 import { paintMarkers, useStyle } from "./marks.js";
 import { rampChannel } from "./theme.js";
 
@@ -55,8 +56,7 @@ export function smallText(context, theme, align = "left", colour = "muted") {
 export function paintAxes(context, theme, frame, panel) {
   Object.assign(context, { strokeStyle: theme.rule, lineWidth: 1, globalAlpha: 1 }).setLineDash([]);
   context.strokeRect(frame.left - 0.5, frame.top - 0.5, frame.width + 1, frame.height + 1);
-  if (panel.axes === "none") return;
-  if (panel.axes === "scale") return paintScaleBar(context, theme, frame);
+  if (panel.axes === "none" || panel.axes === "scale") return;
   const [x0, x1, y0, y1] = frame.bounds;
   const across = ticksFor(
     x0,
@@ -85,8 +85,16 @@ export function paintAxes(context, theme, frame, panel) {
     context.fillRect(frame.left - 3, y - 0.5, 3, 1);
     context.fillText(text, frame.left - 5, y, frame.left - 5);
   }
+  frame.yName = [panel.y_label, up.base && `from ${up.base}`].filter(Boolean).join(" ");
+}
+
+/** What of the axes stands inside the frame, over the marks: the scale bar, or the name of y. */
+export function paintInset(context, theme, frame, panel) {
+  if (panel.axes === "scale") return paintScaleBar(context, theme, frame);
+  const { yName } = frame;
+  if (!yName) return;
   smallText(context, theme, "left", "ink");
-  const yName = [panel.y_label, up.base && `from ${up.base}`].filter(Boolean).join(" ");
+  context.setLineDash([]);
   Object.assign(context, { strokeStyle: theme.paper, lineWidth: 2.5 }).strokeText(yName, frame.left + 4, frame.top + 9);
   context.fillText(yName, frame.left + 4, frame.top + 9);
 }
@@ -134,13 +142,13 @@ export function paintLegend(context, theme, layers, left, top, width) {
   layers.forEach(({ kind, style }, i) => {
     const [x, y] = [left + places[i][0], top + (places[i][1] + 0.5) * LINE_HEIGHT];
     useStyle(context, theme, style);
-    const path = new Path2D();
+    const path = newPath(context);
     if (kind === "point")
       paintMarkers(context, theme, { ...style, size: Math.min(style.size, 3.9), width: 1.6 }, [[x + 8, y]]);
     else if (kind === "circle") path.arc(x + 8, y, 5, 0, 2 * Math.PI);
     else if (style.fill) path.rect(x + 2, y - 4.5, 12, 9);
     else {
-      context.setLineDash(style.dash ? [style.dash === "dot" ? 1.5 : 4, 2] : []);
+      context.setLineDash(context.getLineDash().map((length) => Math.max(0.55 * length, 1.2)));
       path.moveTo(x, y);
       path.lineTo(x + 14, y);
     }

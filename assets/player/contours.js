@@ -8,6 +8,9 @@ import { clamp, cutPolygon, tracePolygon } from "./frame.js";
  * @typedef {{values: Float64Array, nx: number, ny: number}} Grid Its first row is at the bottom.
  */
 
+/** Bounds on the work of filling pits, for a function that is all noise. */
+const [MOST_PITS, MOST_FLOODED] = [600, 500];
+
 /** @param {import("./scene.js").Layer} layer @returns {Tile} */
 export function tileOf(layer, mark) {
   const numbers = layer.numbers.subarray(layer.offsets[mark], layer.offsets[mark + 1]);
@@ -73,6 +76,42 @@ export function resample(tile, [x0, x1, y0, y1], nx, ny) {
   return { values, nx, ny };
 }
 
+/**
+ * A valley that is narrower than the grid is sampled now on its floor and now on its wall, and would be drawn as a
+ * chain of minima. Fill each pit that is no deeper than the sampling explains, up to where it spills into lower ground.
+ */
+export function fillFalsePits({ values, nx, ny }) {
+  const pits = [];
+  for (let j = 1; j < ny - 1; j++) {
+    for (let at = j * nx + 1; at < (j + 1) * nx - 1; at++) {
+      const value = values[at];
+      if (value < values[at - 1] && value < values[at + 1] && value < values[at - nx] && value < values[at + nx])
+        pits.push([at, value]);
+    }
+  }
+  for (const [pit, floor] of pits.sort((a, b) => b[1] - a[1]).slice(-MOST_PITS)) {
+    if (values[pit] !== floor) continue;
+    const bend = (stride) => Math.sqrt(Math.max(0, values[pit - stride] + values[pit + stride] - 2 * floor));
+    const brim = floor + (bend(1) + bend(nx)) ** 2 / 5;
+    const [flooded, shore, seen] = [[], [pit], new Set([pit])];
+    for (let level = floor; shore.length && flooded.length < MOST_FLOODED;) {
+      let lowest = 0;
+      for (let i = 1; i < shore.length; i++) if (values[shore[i]] < values[shore[lowest]]) lowest = i;
+      const [at] = shore.splice(lowest, 1);
+      level = Math.max(level, values[at]);
+      if (values[at] < floor || at < nx || at >= nx * (ny - 1) || (at + 1) % nx < 2) {
+        for (const each of flooded) values[each] = level;
+        break;
+      }
+      flooded.push(at);
+      for (const next of [at - 1, at + 1, at - nx, at + nx]) {
+        if (values[next] <= brim && !seen.has(next)) shore.push(next);
+        seen.add(next);
+      }
+    }
+  }
+}
+
 /** Rising values that split the area of a grid, ever more finely towards its lowest part if `bias` is above 1. */
 export function areaLevels({ values }, count, bias) {
   const stride = 2 * Math.floor(values.length / 5000) + 1;
@@ -97,9 +136,8 @@ export function rankOf(levels, value) {
   return clamp((k - 1 + (value - levels[k - 1]) / (levels[k] - levels[k - 1])) / (levels.length - 1), 0, 1);
 }
 
-/** The level lines of a grid that fills `box` on the canvas. */
-export function levelLines({ values, nx, ny }, levels, box, dashed = false) {
-  const path = new Path2D();
+/** Add to a path the level lines of a grid that fills `box` on the canvas. */
+export function levelLines(path, { values, nx, ny }, levels, box, dashed = false) {
   const [dx, dy] = [(box.right - box.left) / (nx - 1), (box.top - box.bottom) / (ny - 1)];
   const cuts = new Float64Array(8);
   for (let j = 0; j < ny - 1; j++) {
@@ -143,9 +181,8 @@ export function levelLines({ values, nx, ny }, levels, box, dashed = false) {
   return path;
 }
 
-/** The area of a grid whose values lie from `low` to `high`. */
-export function levelArea({ values, nx, ny }, low, high, box) {
-  const path = new Path2D();
+/** Add to a path the area of a grid whose values lie from `low` to `high`. */
+export function levelArea(path, { values, nx, ny }, low, high, box) {
   const [dx, dy] = [(box.right - box.left) / (nx - 1), (box.top - box.bottom) / (ny - 1)];
   const corner = (i, j) => [box.left + i * dx, box.bottom + j * dy, values[j * nx + i]];
   const cell = (from, to, j) => [corner(from, j), corner(to, j), corner(to, j + 1), corner(from, j + 1)];

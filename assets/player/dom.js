@@ -46,3 +46,6 @@ export function freshContext(canvas, width, height, density) {
   context.clearRect(0, 0, width + 1, height + 1);
   return context;
 }
+
+/** An empty path of the kind that this context draws. */
+export const newPath = (context) => context.newPath?.() ?? new Path2D();

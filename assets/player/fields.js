@@ -1,7 +1,7 @@
 // Painting fields and heat maps. What takes time is kept until the view changes.
 
-import { areaLevels, bestTile, levelArea, levelLines, rankOf, resample, tileOf } from "./contours.js";
-import { freshContext } from "./dom.js";
+import { areaLevels, bestTile, fillFalsePits, levelArea, levelLines, rankOf, resample, tileOf } from "./contours.js";
+import { freshContext, newPath } from "./dom.js";
 import { SERIES, rampChannel } from "./theme.js";
 
 const HEAT = [
@@ -41,6 +41,18 @@ export function cached(pen, layer, key, make) {
   return entry.value;
 }
 
+/** Have `paint` draw on a canvas of its own, which is copied for as long as the key stays the same. */
+export function paintKept(pen, owner, key, paint) {
+  const { context, frame, density } = pen;
+  if (context.vector) return paint(context);
+  const picture = cached(pen, owner, key, (old = document.createElement("canvas")) => {
+    paint(freshContext(old, frame.right, frame.bottom, density));
+    return old;
+  });
+  context.globalAlpha = 1;
+  context.drawImage(picture, 0, 0, picture.width / density, picture.height / density);
+}
+
 /** @param {import("./marks.js").Pen} pen */
 export function paintField(pen, layer, marks) {
   const { context, frame, theme } = pen;
@@ -49,11 +61,10 @@ export function paintField(pen, layer, marks) {
   const tile = tileOf(layer, mark);
   const key = `${mark} ${frame.key} ${pen.density} ${theme.paper}`;
   if (layer.style.relief) {
-    const picture = cached(pen, layer, key, (old) => relief(pen, tile, old ?? document.createElement("canvas")));
-    context.drawImage(picture, 0, 0, picture.width / pen.density, picture.height / pen.density);
+    paintKept(pen, layer, key, (into) => paintRelief({ ...pen, context: into }, tile));
     return true;
   }
-  const shapes = cached(pen, layer, key, () => outlines(frame, tile, layer.style));
+  const shapes = cached(pen, layer, key, () => outlines(pen, tile, layer.style));
   if (!shapes) return true;
   context.save();
   context.setLineDash([]);
@@ -65,8 +76,8 @@ export function paintField(pen, layer, marks) {
   return true;
 }
 
-function relief({ frame, theme, density }, tile, canvas) {
-  const spacing = frame.width > 330 ? 3 : 4;
+function paintRelief({ context, frame, theme, density }, tile) {
+  const spacing = density > 2.5 ? 1.5 : frame.width > 330 ? 3 : 4;
   const grid = resample(
     tile,
     frame.bounds,
@@ -74,19 +85,18 @@ function relief({ frame, theme, density }, tile, canvas) {
     Math.ceil(frame.height / spacing) + 1,
   );
   const levels = areaLevels(grid, frame.width > 330 ? 16 : 11, 2);
-  const context = freshContext(canvas, frame.right, frame.bottom, density);
+  fillFalsePits(grid);
   const ramp = [theme.low, theme.high];
   const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) =>
     rampPixel(ramp, rankOf(levels, value), pixels, at),
   );
   context.drawImage(shading, 0.5, 0.5, grid.nx - 1, grid.ny - 1, frame.left, frame.top, frame.width, frame.height);
   Object.assign(context, { strokeStyle: theme.faint, lineWidth: 0.9 });
-  context.stroke(levelLines(grid, levels.slice(1, -1), frame));
-  return canvas;
+  context.stroke(levelLines(newPath(context), grid, levels.slice(1, -1), frame));
 }
 
 /** The level lines and the shaded area of the part of a tile that is in view. */
-function outlines(frame, tile, style) {
+function outlines({ context, frame }, tile, style) {
   const bounds = frame.bounds.map((edge, i) => (i % 2 ? Math.min : Math.max)(edge, tile.bounds[i]));
   const box = {
     left: frame.X(bounds[0]),
@@ -102,11 +112,11 @@ function outlines(frame, tile, style) {
   const levels =
     style.levels?.map(own).sort((a, b) => a - b) ??
     areaLevels(grid, Math.min(8, Math.ceil(width / 26) + 1), 1.5).slice(1, -1);
-  const shapes = { lines: levelLines(grid, levels, box, Boolean(style.dash)) };
-  if (low <= high) shapes.area = levelArea(grid, own(low), own(high), box);
+  const shapes = { lines: levelLines(newPath(context), grid, levels, box, Boolean(style.dash)) };
+  if (low <= high) shapes.area = levelArea(newPath(context), grid, own(low), own(high), box);
   if (clip * frame.xScale < 1e4) {
     const [x, y] = [(tile.bounds[0] + tile.bounds[1]) / 2, (tile.bounds[2] + tile.bounds[3]) / 2];
-    shapes.circle = new Path2D();
+    shapes.circle = newPath(context);
     shapes.circle.arc(frame.X(x), frame.Y(x, y), clip * frame.xScale, 0, 2 * Math.PI);
   }
   return shapes;

@@ -1,15 +1,24 @@
 // Painting each kind of mark. A painter returns whether anything of the layer belongs in the legend.
 
+import { newPath } from "./dom.js";
 import { paintCells, paintField } from "./fields.js";
 import { clamp, clipPolygon, clipSegment, inFrame, tracePolygon, tracePolyline } from "./frame.js";
 import { marksAt } from "./scene.js";
 
 /**
  * @typedef {{context: CanvasRenderingContext2D, frame: import("./frame.js").Frame, theme: import("./theme.js").Theme,
- *   density: number, cache: Map<object, object>, step: number, future: boolean, labels: object[], scale?: object}} Pen
+ *   density: number, cache: Map<object, object>, step: number, future: boolean, labels: object[], scale?: object,
+ *   settled: boolean}} Pen `settled` says that the view is that of the last painting.
  */
 
-const DASHES = { "": [], dash: [6, 4], dot: [1.5, 3.5] };
+const DASHES = {
+  "": [],
+  dash: [6, 4],
+  dot: [1.5, 3.5],
+  dashdot: [7, 3, 1.5, 3],
+  longdash: [12, 4],
+  longdashdot: [12, 3, 1.5, 3, 1.5, 3],
+};
 const star = Array.from({ length: 10 }, (_, i) =>
   [Math.sin, Math.cos].map((wave) => -wave((i * Math.PI) / 5) * (i % 2 ? 0.45 : 1.1)),
 );
@@ -178,7 +187,7 @@ function fillAndStroke({ context }, style, path) {
 
 function paintCircles(pen, layer, marks) {
   const { frame } = pen;
-  const path = new Path2D();
+  const path = newPath(pen.context);
   for (const mark of marks) {
     const [u, v, radius] = layer.numbers.subarray(3 * mark);
     const [x, y, r] = [frame.X(u, v), frame.Y(u, v), radius * frame.xScale];
@@ -200,7 +209,7 @@ function paintCircles(pen, layer, marks) {
 
 function paintRegions(pen, layer, marks) {
   const { frame } = pen;
-  const path = new Path2D();
+  const path = newPath(pen.context);
   for (const mark of marks) {
     const corners = [];
     for (let i = layer.offsets[mark]; i < layer.offsets[mark + 1]; i += 2) {
@@ -214,7 +223,7 @@ function paintRegions(pen, layer, marks) {
 
 function paintBoxes(pen, layer, marks) {
   const { frame } = pen;
-  const path = new Path2D();
+  const path = newPath(pen.context);
   for (const mark of frame.flat ? marks : []) {
     const [u0, u1, v0, v1] = layer.numbers.subarray(4 * mark);
     const [left, right] = [u0, u1].map((u) => clamp(frame.X(u), frame.left - 4, frame.right + 4));

@@ -1,10 +1,19 @@
 // One canvas that shows a panel at a step.
 
-import { LINE_HEIGHT, legendPlaces, paintAxes, paintColourScale, paintLegend, smallText, wrapText } from "./axes.js";
+import {
+  LINE_HEIGHT,
+  legendPlaces,
+  paintAxes,
+  paintColourScale,
+  paintInset,
+  paintLegend,
+  smallText,
+  wrapText,
+} from "./axes.js";
 import { element, freshContext } from "./dom.js";
 import { Frame, inFrame } from "./frame.js";
 import { paintLayers } from "./marks.js";
-import { marksAt, viewAt } from "./scene.js";
+import { marksAt, sameItems, viewAt } from "./scene.js";
 import { paintSurface } from "./surface.js";
 
 /** @typedef {{step: number, theme: import("./theme.js").Theme, zoom: number, future: boolean, density: number}} Look */
@@ -22,9 +31,10 @@ export class Plot {
     this.angles = null;
     /** Where the handle is being dragged to, on the canvas. */
     this.dragged = null;
-    /** Painters of marks that are not the scene's, each called with the pen and the panel. While it has any, a plot is painted at every call. */
+    /** Painters of marks that are not the scene's, called with the pen and the panel. With any, every paint is made. */
     this.overlays = [];
     this.size = [0, 0];
+    this.toolsWidth = 0;
     this.inSight = true;
     this.show(panels);
   }
@@ -33,6 +43,20 @@ export class Plot {
     this.panels = panels;
     this.cache = new Map();
     this.dragged = null;
+    /** What each part of the canvas was last painted from. */
+    this.painted = {};
+  }
+
+  /** A plot of the same view that is not on the page, and has no tools or hints. */
+  copy(size, panels = this.panels) {
+    return Object.assign(new Plot("", panels), { size, bounds: this.bounds, angles: this.angles, clean: true });
+  }
+
+  /** Whether a part has to be painted again, since what it is made from has changed. */
+  changed(part, ...sources) {
+    if (sameItems(sources, this.painted[part])) return false;
+    this.painted[part] = sources;
+    return true;
   }
 
   panelAt(step) {
@@ -40,61 +64,100 @@ export class Plot {
     return this.panels.reduce((best, panel) => (since(panel) >= since(best) ? panel : best));
   }
 
-  /** @param {Look} look @param {Frame} [inset] Another plot's view of the same marks, to be outlined. */
-  paint(look, inset, canvas = this.canvas) {
-    const { step, theme } = look;
-    const [width, height] = this.size.map((length) => length / look.zoom);
+  /**
+   * Bring the canvas up to date. Most steps change only some plots, and only inside their frames.
+   * @param {Look} look @param {Frame} [inset] Another plot's view of the same marks, to be outlined.
+   * @param {CanvasRenderingContext2D} [target] What to draw on, if not the canvas.
+   */
+  paint(look, inset, target) {
+    const { step, theme, zoom, future } = look;
+    const [width, height] = this.size.map((length) => length / zoom);
     if (width < 60 || height < 25) return;
     const panel = (this.panel = this.panelAt(step));
-    const density = look.zoom * look.density;
-    const context = freshContext(canvas, width, height, density);
-    if (canvas.dataset.panel !== panel.id) {
-      canvas.dataset.panel = panel.id;
-      canvas.setAttribute("aria-label", panel.title || panel.id);
+    const density = zoom * look.density;
+    const bounds = this.bounds ?? viewAt(panel, step).bounds;
+    const notes = panel.layers.find((layer) => layer.kind === "note");
+    const note = notes?.texts[marksAt(notes, step).at(-1)] ?? (this.picks ? panel.pick : "");
+    const waiting = ["detail", "closeup"].includes(panel.slot) && !panel.equal && panel.views[0] > step;
+    const paper = [width, height, density, theme.paper, theme.font, this.toolsWidth];
+    const anew = this.changed("around", panel, note, waiting, Boolean(this.angles), ...paper, ...bounds);
+    const marks = panel.layers.map((layer) => marksAt(layer, step));
+    const overlaid = this.overlays.length > 0 && {};
+    if (!this.changed("inside", future, inset?.key, this.angles, this.dragged, overlaid, ...marks) && !anew) return;
+    const context = target ?? (anew ? freshContext(this.canvas, width, height, density) : this.canvas.getContext("2d"));
+    if (anew) {
+      this.name(panel);
+      this.frame = new Frame(this.paintHeading(context, theme, panel, note, width, height), bounds, panel);
+      this.frame.pins = !panel.equal && panel.slot !== "main";
+      this.painted.legend = null;
     }
-    const box = this.paintHeading(context, look, panel, width, height);
-    const frame = (this.frame = new Frame(box, this.bounds ?? viewAt(panel, step).bounds, panel));
-    frame.pins = !panel.equal && panel.slot !== "main";
-    const pen = { context, frame, theme, density, step, cache: this.cache, future: look.future, labels: [] };
+    const { frame } = this;
+    const pen = { context, frame, theme, density, step, cache: this.cache, future, labels: [], settled: !anew };
+    const listed = this.paintInside(pen, inset);
+    if (anew && pen.frame.flat) paintAxes(context, theme, frame, waiting ? { axes: "none" } : panel);
+    else if (anew) {
+      smallText(context, theme);
+      context.fillText(
+        `Heights are on a log scale.${this.clean ? "" : " Drag to turn."}`,
+        frame.left,
+        frame.bottom + 9,
+      );
+    }
+    if (pen.frame.flat && !waiting) paintInset(context, theme, frame, panel);
+    if (!(pen.scale || panel.legend) || !this.changed("legend", pen.scale, ...listed)) return;
+    const below = frame.bottom + (panel.axes === "scale" ? 2 : 16);
+    if (!anew) context.clearRect(0, below, width + 1, height);
+    if (pen.scale) paintColourScale(context, theme, pen.scale, 4, below);
+    else paintLegend(context, theme, listed, 2, below, width - 4);
+  }
+
+  name({ id, title }) {
+    if (this.canvas.dataset.panel === id && this.canvas.ariaLabel === (title || id)) return;
+    this.canvas.dataset.panel = id;
+    this.canvas.setAttribute("aria-label", title || id);
+    this.enlargeButton?.setAttribute("aria-label", `Enlarge: ${title || id}`);
+  }
+
+  /** The marks. Returns the layers for the legend. @param {import("./marks.js").Pen} pen */
+  paintInside(pen, inset) {
+    const { context, frame } = pen;
+    const { panel } = this;
+    // On whole pixels, so that what is painted again leaves no seam.
+    const [left, top, right, bottom] = [frame.left, frame.top, frame.right, frame.bottom].map(
+      (edge) => Math.round(edge * pen.density) / pen.density,
+    );
+    if (pen.settled) context.clearRect(left, top, right - left, bottom - top);
     context.save();
     context.beginPath();
-    context.rect(frame.left, frame.top, frame.width, frame.height);
+    context.rect(left, top, right - left, bottom - top);
     context.clip();
-    pen.frame = (this.angles && paintSurface(pen, panel, this.angles)) || frame;
-    // In predict mode a heat map would show the iterations to come.
-    const hidden = (layer) => layer.kind === "cells" && panel.whole_x && !look.future;
-    const listed = paintLayers(
-      pen,
-      panel.layers.filter((layer) => !hidden(layer)),
-    );
+    context.globalAlpha = 1;
+    pen.frame = this.seenFrame = (this.angles && paintSurface(pen, panel, this.angles)) || frame;
+    const listed = paintLayers(pen, this.layersOnShow(pen.future));
     for (const overlay of this.overlays) overlay(pen, panel);
     if (pen.frame.flat) this.paintPointers(pen, inset);
     context.restore();
-    const waiting = ["detail", "closeup"].includes(panel.slot) && !panel.equal && panel.views[0] > step;
-    if (pen.frame.flat) paintAxes(context, theme, frame, waiting ? { axes: "none" } : panel);
-    else {
-      smallText(context, theme);
-      context.fillText("Heights are on a log scale. Drag to turn.", frame.left, frame.bottom + 9);
-    }
-    const below = frame.bottom + (panel.axes === "scale" ? 2 : 16);
-    if (pen.scale) paintColourScale(context, theme, pen.scale, 4, below);
-    else if (panel.legend) paintLegend(context, theme, listed, 2, below, width - 4);
+    return listed;
+  }
+
+  /** In predict mode a heat map would show the iterations to come. */
+  layersOnShow(future) {
+    const { layers, whole_x } = this.panel;
+    return future || !whole_x ? layers : layers.filter((layer) => layer.kind !== "cells");
   }
 
   /** The title and the note. Returns the box that is left for the plot. */
-  paintHeading(context, { step, theme }, panel, width, height) {
+  paintHeading(context, theme, panel, note, width, height) {
     let top = 2;
     if (panel.title) {
       smallText(context, theme, "left", "ink");
       context.font = `600 12px ${theme.font}`;
-      context.fillText(panel.title, 2, 9, width - 4);
+      context.fillText(panel.title, 2, 9, width - 4 - this.toolsWidth);
       top = 19;
     }
     const used = panel.title ? context.measureText(panel.title).width + 10 : 2;
     smallText(context, theme);
-    const notes = panel.layers.find((layer) => layer.kind === "note");
-    const note = notes?.texts[marksAt(notes, step).at(-1)] ?? (this.picks ? panel.pick : "");
-    if (note && panel.title && used + context.measureText(note).width < width - (this.toolsWidth ?? 0))
+    if (note && panel.title && used + context.measureText(note).width < width - this.toolsWidth)
       context.fillText(note, used, 9.5);
     else {
       for (const line of wrapText(context, note, width - 4).slice(0, 3)) {

@@ -3,7 +3,7 @@
 /**
  * @typedef {{colour: string, label: string, width: number, dash: string, shape: string, size: number,
  *   hollow: boolean, fill: number, alpha: number, z: number, pin: boolean, ghost: boolean,
- *   levels: number[] | null, relief: boolean, key: string}} Style
+ *   levels: number[] | null, relief: boolean, name: string, key: string}} Style
  * @typedef {{kind: string, style: Style, starts: Int32Array, ends: Int32Array, offsets: Int32Array,
  *   numbers: Float64Array, grids: Float32Array, texts: Record<number, string>}} Layer
  * @typedef {[number, number, number, number]} Bounds left, right, bottom, top
@@ -55,12 +55,36 @@ export async function unpackScene(packed) {
   return scene;
 }
 
-/** The indices of a layer's marks that show at a step. @param {Layer} layer @param {number} step */
+/**
+ * The indices of a layer's marks that show at a step. While they stay the same, so does the array: do not change it.
+ * @param {Layer} layer @param {number} step @returns {number[]}
+ */
 export function marksAt(layer, step) {
+  const index = (layer.index ??= indexOf(layer));
+  if (index.step === step) return index.marks;
   const { starts, ends } = layer;
   const found = [];
-  for (let i = 0; i < starts.length; i++) if (starts[i] <= step && step < ends[i]) found.push(i);
-  return found;
+  const last = firstIndex(starts.length, (i) => index.soonest[i] > step);
+  for (let i = firstIndex(last, (i) => index.latest[i] > step); i < last; i++) {
+    if (starts[i] <= step && step < ends[i]) found.push(i);
+  }
+  index.step = step;
+  if (!sameItems(found, index.marks)) index.marks = found;
+  return index.marks;
+}
+
+/** For each mark, the latest end up to it and the soonest start from it on. Both rise, so they can be searched. */
+function indexOf({ starts, ends }) {
+  const [soonest, latest] = [starts.slice(), ends.slice()];
+  for (let i = 1; i < latest.length; i++) latest[i] = Math.max(latest[i], latest[i - 1]);
+  for (let i = soonest.length - 2; i >= 0; i--) soonest[i] = Math.min(soonest[i], soonest[i + 1]);
+  return { soonest, latest, step: NaN, marks: [] };
+}
+
+export function sameItems(these, those) {
+  if (these.length !== those?.length) return false;
+  for (let i = these.length - 1; i >= 0; i--) if (these[i] !== those[i]) return false;
+  return true;
 }
 
 /** The first index at which `reached` holds, given that it holds from there on; `count` if it never does. */

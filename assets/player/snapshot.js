@@ -37,11 +37,11 @@ export function saveSnapshot(player) {
   Object.assign(context, { fillStyle: player.theme.paper }).fillRect(0, 0, width, height);
   context.translate(MARGIN - first.left, MARGIN - first.top);
   for (const part of [header, player.guide.node, top]) copyPart(context, part);
-  const copies = new Map();
-  player.stage.paint({ ...player.look(), density: DENSITY }, (plot) => copies.set(plot, element("canvas")).get(plot));
-  for (const [plot, copy] of copies) {
-    const place = plot.node.getBoundingClientRect();
-    if (top.contains(plot.node)) context.drawImage(copy, place.left, place.top, place.width, place.height);
+  for (const plot of player.stage.plots.values()) {
+    if (!top.contains(plot.node) || getComputedStyle(plot.node).visibility === "hidden") continue;
+    const [copy, place] = [plot.copy(plot.size), plot.node.getBoundingClientRect()];
+    copy.paint({ ...player.look(), density: DENSITY });
+    context.drawImage(copy.canvas, place.left, place.top, place.width, place.height);
   }
   Object.assign(element("a"), {
     download: `stepscope-step-${player.step}.png`,

@@ -171,8 +171,8 @@ export class Stage {
     }
   }
 
-  /** `canvasFor` gives another canvas to paint a plot on. @param {import("./plot.js").Look} look */
-  paint(look, canvasFor) {
+  /** @param {import("./plot.js").Look} look */
+  paint(look) {
     const close = this.plots.get("closeup");
     const main = this.plots.get("main");
     const only = this.enlarged ?? (this.single ? this.chosenAt(look.step) : null);
@@ -180,9 +180,9 @@ export class Stage {
     const others = [...this.plots.values()].filter((plot) => plot !== main);
     for (const plot of main ? [...others, main] : others) {
       const covered = only && plot !== only && plot.slot !== "below" && plot.slot !== "gauge";
-      plot.stale = !((plot.inSight && !covered) || plot === close || canvasFor);
+      plot.stale = !((plot.inSight && !covered) || plot === close);
       const inset = plot === main && close?.panel?.source ? close.frame : undefined;
-      if (!plot.stale) plot.paint(look, inset, canvasFor?.(plot));
+      if (!plot.stale) plot.paint(look, inset);
     }
   }
 

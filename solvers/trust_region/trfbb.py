@@ -86,9 +86,9 @@ TRFBB = Solver(
     examples=(
         Example(
             "TRFBB in a valley",
-            "The trial climbs the valley's wall and is rejected. At the next step (→) the circle shrinks.",
+            "The trial climbs the valley's wall and is rejected. Step on (→) to see a smaller circle succeed.",
             "rosenbrock",
-            moment=Moment("verdict", {"reason": "poor-ratio"}, nth=21),
+            moment=Moment("verdict", {"reason": "poor-ratio"}, nth=8),
         ),
         Example(
             "A trial that the filter rescues",

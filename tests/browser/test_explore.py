@@ -56,7 +56,7 @@ def test_it_opens_on_a_finished_run_that_fits_a_projector_and_steps_without_pyth
         "problem": "rosenbrock",
         "solver": "trfbb",
         "step": str(first + 1),
-        "iteration": "30",
+        "iteration": "0",
     }
     page.get_by_text("A trial that the filter rescues").click()
     expect(player.root.locator(".ss-sentence")).to_contain_text("the filter rescues it")

@@ -1,9 +1,11 @@
 """The filter's entries, and the region that they refuse."""
 
+import math
 from collections import Counter
 
 import numpy as np
 
+from ...problems.about import Window
 from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.recording import Recording
@@ -11,10 +13,11 @@ from ...solvers.events import FilterChange, Test
 from ...solvers.parts.filter import Margins
 from ..numbers import indexed
 from ..scene import Scene, Style, styles
-from ..scene.fitting import padded
 
 _FAN = np.sinh(np.linspace(-4.3, 4.3, 21)) / 2
 """Decades between the two components, on rays that are dense near a corner."""
+_ZERO = 1e-200
+"""Where a component of 0 is put. It is drawn on the edge."""
 _DECIDING = Style("violet", "deciding entry", shape="diamond", size=5, z=2)
 _LEAVING = Style("muted", "leaves", shape="cross", size=4, z=2)
 _CANDIDATE = styles.TRIAL._replace(label="candidate")
@@ -38,23 +41,25 @@ class FilterPicture:
         if changes:
             self.panel.note("It is still empty.", "empty filter")
         self._held: set[int] = set()
-        self._window = (1.0, 0.0)
+        self._corners = {entry: np.log10(place).tolist() for entry, place in self._places.items()}
+        self._window: Window = (math.inf,) * 4
+        """In powers of ten, as the corners are."""
 
     def _place(self, vector: Vector) -> Vector:
-        return np.maximum(np.abs(vector[self._pair]), 1e-200)
+        return np.clip(np.abs(vector[self._pair]), _ZERO, 1e200)
 
-    def _look_at(self, place: Vector) -> None:
-        """Keep the entries and this point in view, but no more than eight decades above the point."""
-        if not np.isfinite(place).all():
+    def _look_at(self, *places: Vector) -> None:
+        """Frame every entry and these points, with room below and to the left, where a candidate would pass."""
+        corners = [self._corners[entry] for entry in self._held]
+        corners += [np.log10(place).tolist() for place in places if np.isfinite(place).all()]
+        if not corners:
             return
-        top = float(place.max())
-        low, high = max(float(place.min()), top * 1e-4), top
-        if not (self._window[0] * 2 < low and high * 2 < self._window[1] < high * 1e9):
-            held = np.concatenate([place, *(self._places[entry] for entry in self._held if entry in self._places)])
-            self._window = padded(
-                np.append(np.clip(held, low / 100, high * 1e6), [low / 30, high * 10]), log=True, margin=0.04
-            )
-            self.panel.view(*self._window, *self._window)
+        across, up = (_framed([corner[axis] for corner in corners]) for axis in (0, 1))
+        wanted = (*across, *up)
+        # It stays put while it is nearly right.
+        if not all(abs(old - new) < 0.3 for old, new in zip(self._window, wanted, strict=True)):
+            self._window = wanted
+            self.panel.view(*(10**edge for edge in wanted))
 
     def test(self, event: Test) -> None:
         candidate = event.array("candidate")
@@ -94,11 +99,20 @@ class FilterPicture:
             return
         self._held.add(event.entry)
         place, scope = self._places[event.entry], f"entry {event.entry}"
-        self._look_at(place)
-        self.panel.point(place[0], place[1], styles.FILTER_ENTRY._replace(label="entry", pin=True, size=4), scope)
+        self._look_at(*(self._places[entry] for entry in event.removed if entry in self._places))
+        self.panel.point(
+            place[0], place[1], styles.FILTER_ENTRY._replace(label="entry", pin=True, size=4), scope, f"#{event.entry}"
+        )
         if event.entry in self._borders:
             label = "refused" if self._n <= 2 else "these two cannot pass"
             self.panel.region(self._borders[event.entry], styles.REFUSED._replace(label=label), scope)
+
+
+def _framed(powers: list[float]) -> tuple[float, float]:
+    """The ends of a logarithmic axis that holds these powers of ten."""
+    powers = [power for power in powers if power > math.log10(_ZERO)] or [0.0]
+    low, high = min(powers), max(powers)
+    return low - 0.9 - 0.15 * (high - low), high + 0.5 + 0.08 * (high - low)
 
 
 def _few(items: list[str], joint: str = ", ") -> str:

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 Colour = Literal["ink", "muted", "faint", "good", "bad", "blue", "orange", "violet", "teal", "pink", "gold"]
+Dash = Literal["", "dash", "dot", "dashdot", "longdash", "longdashdot"]
 Shape = Literal["circle", "square", "diamond", "triangle", "cross", "plus", "star"]
 
 
@@ -11,7 +12,7 @@ class Style(NamedTuple):
     label: str = ""
     """Its entry in the legend, which lists only what is on show."""
     width: float = 1.6
-    dash: Literal["", "dash", "dot"] = ""
+    dash: Dash = ""
     shape: Shape = "circle"
     size: float = 4
     """The radius of a point in pixels. On a series, of its dots."""
@@ -29,6 +30,8 @@ class Style(NamedTuple):
     """The contour levels of a field. None picks them from the values in view."""
     relief: bool = False
     """A field is shaded by height, and is the surface in 3-D."""
+    name: str = ""
+    """What pointing at it calls it, if it has no label."""
     key: str = ""
     """Tells apart two series or fields that look the same."""
 

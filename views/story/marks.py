@@ -17,11 +17,13 @@ from ..pictures.components import heat_maps
 from ..pictures.filter import FilterPicture
 from ..pictures.map import CurveMap, Map
 from ..pictures.plane import PlaneChoice, plane_of
+from ..pictures.reference import follow_decisions
 from ..pictures.sampling import Sampler
 from ..pictures.slices import Slices
 from ..scene import Panel, Scene, Style, styles
 from . import looks
 from .state import State, Tried, distance, drawable, quadratic
+from .subjects import name_subjects
 
 _SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in looks.VERDICTS.items()}
 _QUIET = {tone: style._replace(label="") for tone, style in looks.VERDICTS.items()}
@@ -29,6 +31,7 @@ _EDGE = Style("blue", width=1.4, dash="dash")
 _TANGENT = Style("muted", "slope at 0", width=1.1, dash="dot")
 _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
+_BAR_AHEAD = styles.REFERENCE._replace(label="", name="the reference R")
 _NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
 _PAGE = 40
 _MOST_CHARTS = 12
@@ -81,6 +84,9 @@ class Marks(State):
     def finish(self) -> None:
         """Called once, after the last event."""
         self.map.finish()
+        if self.values.slot == "strip":
+            follow_decisions(self.values, self.run)
+        name_subjects(self.scene, self.run)
         clock, last = self.scene.clock, self.scene.clock.step
         used = [chart for chart in self._charts if chart.layers]
         for clock.step, k in enumerate(self.scene.groups):
@@ -113,6 +119,7 @@ class Marks(State):
 
     def draw_reference(self, event: ev.Reference) -> None:
         self.values.series(self.k, event.value, styles.REFERENCE._replace(label="R"))
+        self.values.box((self.k, self.k + 1.7, event.value, event.value), _BAR_AHEAD, "iteration", "R")
         if "relaxed" in event.facts:
             self.values.series(self.k, event.number("relaxed"), styles.RELAXED._replace(label="T"))
         if event.remembered > 1:
