@@ -48,7 +48,7 @@ def new_page(browser: Browser) -> Page:
     return page
 
 
-def _opened(browser: Browser, url: str) -> Page:
+def opened(browser: Browser, url: str) -> Page:
     page = new_page(browser)
     page.goto(url)
     page.wait_for_selector(PLAYER)
@@ -71,7 +71,7 @@ def _key_times(page: Page) -> tuple[int, list[float]]:
 
 def stepping(browser: Browser, server: Server) -> Iterator[Row]:
     for query in _STEPPED:
-        page = _opened(browser, f"{server.url}/?{query}")
+        page = opened(browser, f"{server.url}/?{query}")
         steps, times = _key_times(page)
         middle, high = np.percentile(times, [50, 95])
         what = f"key press to painted step, `{query.split('solver=')[1].split('&')[0]}`, {steps:,} events, median / 95%"
@@ -82,7 +82,7 @@ def stepping(browser: Browser, server: Server) -> Iterator[Row]:
 def new_runs(browser: Browser, server: Server) -> Iterator[Row]:
     """Every setting is new to the server, so none comes from its cache."""
     for what in ("start", "parameter"):
-        page, rng = _opened(browser, server.url), np.random.default_rng(0)
+        page, rng = opened(browser, server.url), np.random.default_rng(0)
         page.evaluate(_TIME_RUNS)
         box = page.locator(".ss-main canvas").bounding_box()
         assert box
@@ -130,7 +130,7 @@ def _start_time(browser: Browser, drawn: str, **how: Any) -> float:
 def large(browser: Browser) -> Iterator[Row]:
     for solver, problem, n in _LARGE:
         with serving() as server:
-            _opened(browser, server.url).close()
+            opened(browser, server.url).close()
             sent, grown, page = _open_large(browser, server, f"problem={problem}&n={n}&solver={solver}")
             steps, times = _key_times(page)
             page.close()

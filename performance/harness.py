@@ -76,6 +76,17 @@ def serving(
         assert "Traceback" not in output, output
 
 
+@contextmanager
+def released() -> Iterator[dict[str, str]]:
+    """The environment in which `stepscope` is the first release, taken from the checkout's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.zip")
+        command = ["git", "archive", "--prefix=stepscope/", f"--output={archive}", "8ae9d81"]
+        subprocess.run(command, cwd=Path(__file__).parents[1], check=True)
+        shutil.unpack_archive(archive, folder)
+        yield {"PYTHONPATH": folder}
+
+
 def wait_for_port(port: int, process: subprocess.Popen[bytes]) -> None:
     deadline = time.monotonic() + 120
     while time.monotonic() < deadline and process.poll() is None:
