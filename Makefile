@@ -1,11 +1,13 @@
 # Each target does its own set-up, in .venv.
-PYTHON ?= python3
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+PYTHON ?= $(shell for each in python3 python3.15 python3.14 python3.13 python3.12 python3.11; \
+  do $$each $(NEW_ENOUGH) && echo $$each && exit; done; echo python3)
 BIN := .venv/bin
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: app test rounding lint bench pictures browser
+.PHONY: app test rounding versions lint bench pictures browser
 
 app: .venv/app-ready
 	$(BIN)/stepscope $(ARGS)
@@ -17,6 +19,16 @@ test: .venv/dev-ready browser
 rounding:
 	OPENBLAS_CORETYPE=Nehalem $(MAKE) test
 	OPENBLAS_CORETYPE=Haswell $(MAKE) test
+
+# The oldest versions that pyproject.toml allows, then the newest that this Python can have.
+versions: .venv/dev-ready
+	$(BIN)/python -m pip install -q --disable-pip-version-check uv
+	for each in lowest-direct highest; do \
+	  $(BIN)/uv venv -q --clear --python $(BIN)/python .venv/$$each && export VIRTUAL_ENV=.venv/$$each \
+	  && $(BIN)/uv pip compile -q --all-extras --no-deps --resolution $$each pyproject.toml > .venv/$$each/pins.txt \
+	  && $(BIN)/uv pip install -q -e . -r .venv/$$each/pins.txt pytest pytest-xdist hypothesis playwright nbclient ipykernel \
+	  && .venv/$$each/bin/pytest -q -n auto --maxprocesses 4 --ignore tests/browser $(ARGS) || exit 1; \
+	done
 
 # mypy wants the package's folder to have the package's name, so it reads the checkout through a link.
 lint: .venv/dev-ready node_modules/.package-lock.json
@@ -42,14 +54,18 @@ browser: .venv/dev-ready
 	       && $(SUDO) apt-get install -qq -y --no-install-recommends chromium fonts-dejavu-core >/dev/null; } \
 	  || $(BIN)/playwright install --with-deps chromium
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# A .venv that is too old or half made is made again.
+.venv/made:
+	@$(PYTHON) $(NEW_ENOUGH) || { echo "Stepscope needs Python 3.11 or later, and $(PYTHON) is not that." \
+	  "Install one from python.org, or name one: make app PYTHON=/path/to/python3.12" >&2; exit 1; }
+	@$(BIN)/python $(NEW_ENOUGH) && $(BIN)/python -m pip --version >/dev/null || $(PYTHON) -m venv --clear .venv
+	@touch $@
 
-.venv/app-ready: requirements.txt pyproject.toml | $(BIN)/python
+.venv/app-ready: requirements.txt pyproject.toml | .venv/made
 	$(BIN)/python -m pip install -q --disable-pip-version-check -r requirements.txt
 	touch $@
 
-.venv/dev-ready: requirements-dev.txt requirements.txt pyproject.toml | $(BIN)/python
+.venv/dev-ready: requirements-dev.txt requirements.txt pyproject.toml | .venv/made
 	$(BIN)/python -m pip install -q --disable-pip-version-check -r requirements-dev.txt
 	touch $@ .venv/app-ready
 

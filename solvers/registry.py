@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from ..problems.errors import InputError, unknown
+from ..problems.errors import InputError, quoted, unknown
 from .declaration import FAMILIES, Solver
 
 _FILES = (
@@ -29,6 +29,8 @@ _FILES = (
 )
 """Every `Solver` that one of these declares is built in, in this order."""
 _registered: dict[str, Solver] = {}
+load_faults: list[str] = []
+"""Why solvers that a user has asked for are missing."""
 
 
 @cache
@@ -46,6 +48,8 @@ def solver(name: str) -> Solver:
     known = _built_in() | _registered
     key = str(name).strip().lower().replace("_", "-")
     if key not in known:
+        if load_faults:
+            raise InputError(" ".join([f"There is no solver {quoted(name)}.", *load_faults]), kind="failure")
         raise unknown("solver", name, known)
     return known[key]
 

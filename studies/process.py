@@ -11,6 +11,11 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
+from ..solvers.own.loading import without_our_folder
+
+MOST_WORKERS, WORKER_MEMORY = "STEPSCOPE_WORKERS", "STEPSCOPE_WORKER_MEMORY"
+"""The environment variables by which a host bounds the number of workers, and the bytes that each may use."""
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -28,7 +33,7 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, without_our_folder(sys.path)))},
         )
         self.lower_priority(niceness)
         assert self._process.stdout
@@ -41,9 +46,12 @@ class Process:
 
     def lower_priority(self, niceness: int) -> None:
         """For good: only an administrator can raise it again."""
-        if niceness and hasattr(os, "setpriority"):
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
+        if niceness:
+            import psutil
+
+            with suppress(psutil.Error):  # on Windows a virtual environment's Python only starts the real one
+                for each in (child := psutil.Process(self._process.pid), *child.children(recursive=True)):
+                    each.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness))
 
     def send(self, question: object) -> None:
         """If the process has ended, `answer` will say so."""
@@ -70,6 +78,19 @@ class Process:
             self._process.stdin.close()
 
 
+def workers_allowed(wanted: int) -> int:
+    return min(wanted, int(os.environ.get(MOST_WORKERS, wanted)))
+
+
+def limit_memory(size: int) -> None:
+    """Of this process. Only Linux keeps to such a limit."""
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError):  # a lower limit is in force already
+            resource.setrlimit(resource.RLIMIT_DATA, (size, size))
+
+
 def _send(pipe: IO[bytes], message: object) -> None:
     pipe.write(pickle.dumps(message))
     pipe.flush()
@@ -91,6 +112,8 @@ def _listen(pipe: IO[bytes], at_end: Callable[[], None]) -> SimpleQueue[Any]:
 
 def _live(serve: Callable[[Iterator[Any], Send], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if WORKER_MEMORY in os.environ:
+        limit_memory(int(os.environ[WORKER_MEMORY]))
     # The pipes move aside, so that a solver that prints cannot spoil them.
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)

@@ -93,7 +93,10 @@ class Reader:
         for left, denied, words, right in found(rf"# is (not )?({'|'.join(COMPARES)}) (?:\S+ = )?#", text):
             yield f"{left} is {denied}{words} {right}", COMPARES[words](value(left), value(right)) != bool(denied)
         for letter in re.findall("[α-ωΔ]", text):
-            yield f"that the method has a {letter}", letter in self.letters or f"is {letter} = " in text
+            yield (
+                f"that the method has a {letter}",
+                letter in self.letters or bool(re.search(f"(is|radius) {letter} = ", text)),
+            )
         for symbol, number in found(r"(?<![\w/‖·|])(r|Δ|c₁|c₂) = #", text):
             known = {
                 "r": self.near(ss.Test, "left", name="ratio"),
@@ -169,7 +172,8 @@ class Reader:
         for symbol in re.findall(rf"(?<!\S)(\S) (?:goes|stays|{DOWN}|{UP})(?: again,)? (?:from|at) ", text):
             declared = self.run.method.pseudocode.symbols.get(symbol)
             places = [place for place in getattr(declared, "places", ()) if place.event == "parameter-change"]
-            yield f"that {symbol} changes", any(place.only in ("", event.name, event.line) for place in places)
+            named = any(place.only in ("", event.name, event.line) for place in places)
+            yield f"that {symbol} changes", named or symbol == event.name
 
     def FilterChange(self, event, text):
         claims = {

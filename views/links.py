@@ -67,9 +67,9 @@ def query_of(experiment: Experiment, plane: PlaneChoice | None = None) -> Query:
 
 
 def link_to(experiment: Experiment, step: int | None = None, iteration: int | None = None) -> str:
-    """The address, from the app's root, that opens a run in Explore."""
+    """The address that opens a run in Explore from any page. It is relative, so it holds behind a proxy too."""
     place = {key: str(value) for key, value in (("step", step), ("iteration", iteration)) if value is not None}
-    return "/?" + urlencode(query_of(experiment) | place, safe=",")
+    return "./?" + urlencode(query_of(experiment) | place, safe=",")
 
 
 def whole_number(text: str, name: str) -> int:

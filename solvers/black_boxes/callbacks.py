@@ -1,11 +1,11 @@
 """Turn code that calls back into a generator of events."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from ..events import Event, Events, Stop
+from ..quiet import no_warnings
 
 Emit = Callable[[Event], None]
 
@@ -27,7 +27,7 @@ def events_of(work: Callable[[Emit], Stop]) -> Events:
 
     def resume(how: Callable[[], Event]) -> Event:
         coroutine.parent = getcurrent()
-        with warnings.catch_warnings(action="ignore"):
+        with no_warnings():
             return how()
 
     coroutine = greenlet(body)

@@ -12,10 +12,17 @@ from .. import registry
 from ..storage.disk import Place, read_whole
 from .error_location import described, error_place, place
 
+_OUR_FOLDER = Path(__file__).resolve().parents[2]
 
-def load_solver_file(path: Place) -> list[str]:
+
+def without_our_folder(paths: list[str]) -> list[str]:
+    """Streamlit puts it first, where our `problems` would stand in for a user's."""
+    return [path for path in paths if Path(path).resolve() != _OUR_FOLDER]
+
+
+def load_solver_file(path: Place, source: bytes | None = None) -> list[str]:
     """The ids of the solvers that the file registers. It may import the modules that stand beside it."""
-    source, file = read_whole(path), Path(path).expanduser().resolve()
+    source, file = read_whole(path) if source is None else source, Path(path).expanduser().resolve()
     if file.suffix == ".ipynb":
         raise InputError(f"{path} is a notebook. Copy the cell that registers the solver into a .py file.")
     if source.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):  # as Windows may save it; Python itself does not read that
@@ -24,6 +31,7 @@ def load_solver_file(path: Place) -> list[str]:
     module = ModuleType(f"own_solvers_{zlib.crc32(bytes(file)):x}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
+    sys.path[:] = without_our_folder(sys.path)
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))
     linecache.checkcache(str(file))

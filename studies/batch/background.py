@@ -8,6 +8,7 @@ import weakref
 from pathlib import Path
 from typing import Literal
 
+from ..process import CORES, workers_allowed
 from .run import Sweep
 from .suites import Suite
 
@@ -76,7 +77,7 @@ class BackgroundSweep:
                 return
         self._state, end = "running", time.monotonic() + TURN_SECONDS
         try:
-            for _ in self._sweep.run():
+            for _ in self._sweep.run(workers_allowed(CORES)):
                 if not self._wanted() or time.monotonic() > end:
                     self._sweep.cancel()
         except OSError as error:

@@ -19,6 +19,7 @@ from ...solvers.engine.runner import Limits, Run
 from ...solvers.events import Events, Iteration, Trial
 from ...solvers.parts.optimality import stationarity, violation
 from ...solvers.penalty.options import PenaltyOptions
+from ..stopwatch import Stopwatch
 from ..tables.history import History, work
 from ..tables.results import Case, experiment_cell
 
@@ -76,11 +77,11 @@ class Measurement:
 
     def _timed(self, *arguments: Any) -> Events:
         """The clocks stop when the runner lets go of the solver, before it checks the curvature."""
-        cpu, wall = time.process_time(), time.perf_counter()
+        watch = Stopwatch(time.process_time)
         try:
             yield from self._solver.run(*arguments)
         finally:
-            self._times = time.process_time() - cpu, time.perf_counter() - wall
+            self._times = watch.read()
 
     def record(self) -> Record:
         with np.errstate(all="ignore"):

@@ -9,6 +9,7 @@ import numpy as np
 from ...problems.kinds import Constrained, System
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
+from ...studies.stopwatch import Stopwatch
 
 Function = Callable[[Matrix], Vector]
 """A number for each row of points."""
@@ -69,8 +70,8 @@ class Sampler:
         clock = time.thread_time if problem.functions.batch else time.perf_counter
         function = (lambda rows: self.constraints(rows).sum(axis=1)) if problem.traits.constrained else self.f
         for count in (1, 2, 16, 128, 1024):
-            began = clock()
+            watch = Stopwatch(clock)
             self.at(function, x0, x0[None], np.zeros((count, 1)))
-            if (spent := clock() - began) > (0.2 if count == 1 else 0.004):
+            if (spent := watch.read()[0]) > (0.2 if count == 1 else 0.004):
                 break
         return max(spent / count, 1e-9 * x0.size, 1e-8)

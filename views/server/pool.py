@@ -5,30 +5,27 @@ that can be killed. A job that takes long loses its priority and its place, and 
 """
 
 import logging
-import os
 import pickle
-import sys
 import threading
 import time
-import traceback
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from typing import Any, TypeVar
 
 from ...problems.errors import InputError
-from ...studies.process import Process, Send
+from ...studies.process import CORES, Process, workers_allowed
+from .solver_files import load_solver_files
+from .worker import serve
 
-SOLVER_FILES = "STEPSCOPE_SOLVERS"
-"""The environment variable that lists a lecturer's solver files."""
-_QUICK_WORKERS = min(6, max(2, os.cpu_count() or 1))
+_QUICK_WORKERS = min(6, max(2, CORES))
 _MOST_SLOW_JOBS = 6
 _SLOW = 2.0
 _SECONDS_TO_START = 120
 _CACHE_BYTES = 64 * 2**20
-_MEMORY_BYTES = 2 * 2**30
 _Result = TypeVar("_Result")
+Waiting = Callable[[int | None], object]
+"""It gets the number of jobs that are ahead in the queue, or None if this one is not queueing."""
 
 
 class Pool:
@@ -48,7 +45,7 @@ class Pool:
         *arguments: Any,
         seconds: float = 40,
         cache: bool = True,
-        waiting: Callable[[], object] = lambda: None,
+        waiting: Waiting = lambda ahead: None,
     ) -> _Result:
         """`function(*arguments)` in a worker; it must be a module-level function. Any failure is an InputError.
 
@@ -64,13 +61,23 @@ class Pool:
     def warm(self) -> None:
         """Start the workers before anyone needs them."""
         with self._changed:
-            while len(self._idle) + self._quick < _QUICK_WORKERS:
-                self._idle.insert(0, Process(_serve))
+            while len(self._idle) + self._quick < self._places():
+                self._idle.insert(0, self._new_worker())
 
-    def _cached(self, job: bytes, seconds: float, waiting: Callable[[], object]) -> bytes:
+    def _places(self) -> int:
+        """For quick jobs."""
+        return workers_allowed(_QUICK_WORKERS + self._slow) - self._slow
+
+    def _new_worker(self) -> Process:
+        sources = load_solver_files()
+        process = Process(serve)
+        process.send(sources)
+        return process
+
+    def _cached(self, job: bytes, seconds: float, waiting: Waiting) -> bytes:
         """When a whole class opens one link, it is computed once."""
         with self._changed:
-            self._wait(lambda: job not in self._computing, waiting)
+            self._wait(lambda: job not in self._computing, lambda: waiting(None))
             if job in self._cache:
                 self._cache.move_to_end(job)
                 return self._cache[job]
@@ -93,37 +100,40 @@ class Pool:
         while not self._changed.wait_for(ready, 0.5):
             waiting()
 
-    def _take(self, waiting: Callable[[], object]) -> Process:
+    def _take(self, waiting: Waiting) -> Process:
         """A worker, first come first served."""
         with self._changed:
             self._queue.append(ticket := object())
             try:
-                self._wait(lambda: self._queue[0] is ticket and self._quick < _QUICK_WORKERS, waiting)
+                self._wait(
+                    lambda: self._queue[0] is ticket and self._quick < self._places(),
+                    lambda: waiting(self._queue.index(ticket) + self._quick),
+                )
+                waiting(None)  # work that was overtaken in the queue is never begun
             finally:
                 self._queue.remove(ticket)
                 self._changed.notify_all()
             self._idle = [process for process in self._idle if process.exit_code is None]
-            process = self._idle.pop() if self._idle else Process(_serve)
+            process = self._idle.pop() if self._idle else self._new_worker()
             self._quick += 1
             return process
 
-    def _run(self, job: bytes, seconds: float, waiting: Callable[[], object]) -> bytes:
+    def _run(self, job: bytes, seconds: float, waiting: Waiting) -> bytes:
         process, slow, reusable = self._take(waiting), False, False
         try:
             process.send(job)
-            process.answer(_SECONDS_TO_START)  # the time that a new worker needs to start is not the job's
+            _log(process.answer(_SECONDS_TO_START))  # the time that a new worker needs to start is not the job's
             began = time.monotonic()
             while (spent := time.monotonic() - began) < seconds:
                 with suppress(TimeoutError):
                     answer, fault = process.answer(0.25)
-                    if fault:
-                        logging.getLogger(__name__).error(fault)
+                    _log(fault)
                     reusable = not slow
                     return bytes(answer)
                 if spent > _SLOW and not slow:
                     slow = self._set_aside(process)
                 if spent > _SLOW / 2:
-                    waiting()
+                    waiting(None)
             raise InputError(
                 f"This took more than {seconds:g} seconds, the app's limit. Try a smaller n or a simpler formula.",
                 kind="limit",
@@ -156,38 +166,9 @@ class Pool:
         return True
 
 
+def _log(fault: str) -> None:
+    if fault:
+        logging.getLogger(__name__).error(fault)
+
+
 POOL = Pool()
-
-
-def load_solver_files() -> None:
-    for path in filter(None, os.environ.get(SOLVER_FILES, "").split(os.pathsep)):
-        from ...solvers.own import load_solver_file
-
-        load_solver_file(path)
-
-
-def _serve(jobs: Iterator[bytes], send: Send) -> None:
-    if sys.platform == "linux":
-        import resource
-
-        with suppress(ValueError):  # a lower limit is in force already
-            resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
-    load_solver_files()
-    import_module(".explore_jobs", __package__).rehearse()
-    for job in jobs:
-        send("begun")
-        result, refusal, fault = None, None, None
-        try:
-            function, arguments = pickle.loads(job)
-            result = function(*arguments)
-        except InputError as error:
-            refusal = error
-        except MemoryError:
-            message = f"This needs more than {_MEMORY_BYTES >> 30} GB of memory, the app's limit. Try a smaller n."
-            refusal = InputError(message, kind="limit")
-        except Exception as error:
-            message = (
-                f"Stepscope could not finish this ({type(error).__name__}: {error}). The server's log has the details."
-            )
-            refusal, fault = InputError(message, kind="failure"), traceback.format_exc()
-        send((pickle.dumps((result, refusal)), fault))

@@ -206,7 +206,7 @@ class Sentences(Marks):
                 if against
                 else f"With r = {r}, the {name} {moves}."
             )
-        return f"The {name} {moves}."
+        return f"{'The ' * (len(name) > 1)}{name} {moves}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
         return (

@@ -1,6 +1,5 @@
 """The command line. Exit codes: 0 done, 1 the solver did not converge, 2 bad input."""
 
-import io
 import os
 import re
 import sys
@@ -10,8 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...problems.errors import InputError, quoted
-from ..server.pool import SOLVER_FILES, load_solver_files
+from ..server.solver_files import SOLVER_FILES, load_solver_files
 from . import listing, run, serve, site, studies
+from .streams import prepare_streams
 
 
 def _parser() -> ArgumentParser:
@@ -52,9 +52,7 @@ def _joined(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console that cannot show ‖ or Δ
+    prepare_streams()
     args, unknown = _parser().parse_known_args(_joined(sys.argv[1:] if arguments is None else arguments))
     try:
         if unknown:

@@ -22,10 +22,10 @@ def add_command(subparsers: Any) -> None:
     parser = subparsers.add_parser("run", help="run one solver on one problem")
     parser.add_argument("solver", metavar="SOLVER", help="see: stepscope list solvers")
     parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="see: stepscope list problems")
-    parser.add_argument("--formula", metavar="TEXT", help="a problem of your own, such as 'x^2 + 10y^2'")
+    parser.add_argument("--formula", metavar="TEXT", help='a problem of your own, such as "x^2 + 10y^2"')
     parser.add_argument("--n", type=int, metavar="N", help="the number of variables")
     parser.add_argument("--x0", metavar="X,Y,…", help="the start, such as -1.2,1")
-    parser.add_argument("--preset", metavar="P", help="'paper' restores a paper's own settings")
+    parser.add_argument("--preset", metavar="P", help="paper restores a paper's own settings")
     parser.add_argument(
         "--set",
         action="append",
@@ -103,4 +103,5 @@ def _write(trace: Trace, args: Namespace) -> None:
     if args.csv:
         write_whole(args.csv, iterations_csv(trace))
     if args.python and trace.experiment:
-        print(f"\n{python_lines(trace.experiment)}", file=sys.stderr if args.json else sys.stdout)
+        lines = python_lines(trace.experiment).encode("ascii", "backslashreplace").decode()  # safe in any code page
+        print(f"\n{lines}", file=sys.stderr if args.json else sys.stdout)

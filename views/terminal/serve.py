@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...problems.errors import InputError
+from ...studies.process import MOST_WORKERS, WORKER_MEMORY
 from ..lessons.shelf import LESSON_FOLDERS
 from ..server.explore_jobs import explore, first_query
 from ..server.pool import POOL
@@ -32,6 +33,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--lessons", action="append", default=[], type=Path, metavar="DIR", help="add the lessons in this folder"
     )
+    parser.add_argument("--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy")
+    parser.add_argument("--workers", type=int, metavar="N", help="the most processes that compute visitors' runs")
+    parser.add_argument("--worker-memory", type=float, metavar="GB", help="the limit for each, on Linux; by default 2")
     parser.set_defaults(handler=_serve)
 
 
@@ -50,7 +54,7 @@ def _free_port(host: str, wanted: int | None) -> int:
     )
 
 
-def _greet(host: str, port: int, browser: bool) -> None:
+def _greet(host: str, port: int, path: str, browser: bool) -> None:
     """Compute the first run while Streamlit loads; then say where the app is."""
     threading.Thread(target=lambda: POOL.call(explore, first_query()), daemon=True).start()
     local = "localhost" if host in _EVERYWHERE else host
@@ -58,11 +62,12 @@ def _greet(host: str, port: int, browser: bool) -> None:
         with suppress(OSError), socket.create_connection((local, port), 1):
             break
         time.sleep(0.05)
-    url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+    rest = f":{port}/{path}/" if path else f":{port}"
+    url = f"http://[{local}]{rest}" if ":" in local else f"http://{local}{rest}"
     print(f"Stepscope is at {url}. Press Ctrl+C to stop it.", flush=True)
     if host in _EVERYWHERE:
         print(
-            f"Others on this network can open http://{socket.gethostname()}:{port}, or use this machine's address.",
+            f"Others on this network can open http://{socket.gethostname()}{rest}, or use this machine's address.",
             flush=True,
         )
     if browser:
@@ -77,11 +82,23 @@ def _offer_lessons(folders: list[Path]) -> None:
         os.environ[LESSON_FOLDERS] = os.pathsep.join(str(folder.resolve()) for folder in folders)
 
 
+def _bound_workers(workers: int | None, gigabytes: float | None) -> None:
+    if workers is not None:
+        if workers < 1:
+            raise InputError(f"--workers must be 1 or more, not {workers}.")
+        os.environ[MOST_WORKERS] = str(workers)
+    if gigabytes is not None:
+        if not 0.5 <= gigabytes <= 1024:
+            raise InputError(f"--worker-memory is in GB, from 0.5 to 1024, not {gigabytes:g}.")
+        os.environ[WORKER_MEMORY] = str(int(gigabytes * 2**30))
+
+
 def _serve(args: Namespace) -> int:
     _offer_lessons(args.lessons)
-    port = _free_port(args.host, args.port)
-    threading.Thread(target=_greet, args=(args.host, port, not args.no_browser), daemon=True).start()
+    _bound_workers(args.workers, args.worker_memory)
+    port, path = _free_port(args.host, args.port), args.base_path.strip("/")
+    threading.Thread(target=_greet, args=(args.host, port, path, not args.no_browser), daemon=True).start()
     from ..web.server import serve
 
-    serve(args.host, port)
+    serve(args.host, port, path)
     return 0

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from .streams import spelt_out
+
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Cells are plain text: neither Rich's markup nor a terminal's control codes act in them."""
@@ -12,7 +14,7 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]
 
     def plain(text: str) -> Text:
         printable = "".join(c if c.isprintable() else " " for c in text)
-        return Text(printable.encode(console.encoding, "replace").decode(console.encoding))
+        return Text(spelt_out(printable) if console.options.ascii_only else printable)
 
     table, console = Table(box=box.SIMPLE_HEAD), Console()
     for k, name in enumerate(header):
@@ -20,6 +22,8 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]
         table.add_column(plain(name), overflow="fold", min_width=min(longest_word, 20))
     for row in rows:
         table.add_row(*map(plain, row))
-    if title:
-        console.print(plain(title), style="bold")
-    console.print(table)
+    with console.capture() as written:  # Rich itself would answer a closed pipe by exiting with 1
+        if title:
+            console.print(plain(title), style="bold")
+        console.print(table)
+    print(written.get(), end="")

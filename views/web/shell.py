@@ -1,6 +1,7 @@
 """What every page shares: the frame, messages that keep a user's text as text, and work done in a worker."""
 
 import re
+import time
 from collections.abc import Callable
 from functools import cache
 from html import escape
@@ -9,10 +10,12 @@ from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
-from ...problems.errors import InputError
-from ..server.pool import POOL, load_solver_files
+from ...problems.errors import InputError, counted
+from ..server.pool import POOL
+from ..server.solver_files import load_solver_files
 
 _ASSETS = Path(__file__).parents[2] / "assets"
+_TOAST_SECONDS = 3
 _Result = TypeVar("_Result")
 
 
@@ -45,5 +48,13 @@ def notice(text: str, kind: Literal["error", "info", "quiet"] = "error") -> None
 
 def compute(function: Callable[..., _Result], *arguments: Any, seconds: float = 40, cache: bool = True) -> _Result:
     """`function(*arguments)` in a worker. If the visitor changes something meanwhile, the job is dropped."""
-    # Streamlit stops a script that has been overtaken when it next touches the session's state.
-    return POOL.call(function, *arguments, seconds=seconds, cache=cache, waiting=lambda: "pages" in st.session_state)
+    next_word = time.monotonic() + 1
+
+    def waiting(ahead: int | None) -> None:
+        nonlocal next_word
+        st.session_state.get("pages")  # Streamlit stops a script that has been overtaken when it touches this state
+        if ahead and time.monotonic() >= next_word:
+            next_word = time.monotonic() + _TOAST_SECONDS
+            st.toast(f"The server is busy. You are waiting behind {counted(ahead, 'run')}.", duration=_TOAST_SECONDS)
+
+    return POOL.call(function, *arguments, seconds=seconds, cache=cache, waiting=waiting)

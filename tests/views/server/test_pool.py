@@ -1,14 +1,21 @@
 import os
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from operator import truediv
+from pathlib import Path
 
 import psutil
 import pytest
 from waiting import wait_for
 
+import stepscope as ss
 from stepscope.problems import FormulaError, InputError, formula, problem
+from stepscope.solvers import registry
+from stepscope.studies.process import MOST_WORKERS, WORKER_MEMORY
 from stepscope.views.server import pool
+from stepscope.views.server.explore_jobs import settle
+from stepscope.views.server.solver_files import SOLVER_FILES, load_solver_files
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +58,7 @@ def test_stuck_jobs_do_not_hold_up_others_and_can_be_dropped(workers, monkeypatc
     monkeypatch.setattr(pool, "_QUICK_WORKERS", 2)
     done, waits = [], []
 
-    def waiting():
+    def waiting(ahead):
         waits.append(1)
         if done:
             raise InterruptedError
@@ -71,3 +78,66 @@ def test_the_cache_is_bounded(workers, monkeypatch):
     for size in (1001, 1002, 1003):
         workers.call(os.urandom, size)
     assert workers.call(os.urandom, 1000) != first
+
+
+@pytest.fixture
+def fresh():
+    before = set(psutil.Process().children())
+    yield pool.Pool()
+    for child in set(psutil.Process().children()) - before:
+        child.kill()
+
+
+def test_past_a_hosts_bounds_jobs_are_told_their_place_and_overtaken_ones_never_begin(fresh, monkeypatch, tmp_path):
+    monkeypatch.setenv(MOST_WORKERS, "1")
+    monkeypatch.setenv(WORKER_MEMORY, str(2**30))
+    places, only = [], fresh.call(os.getpid)
+
+    def overtaken(ahead):
+        places.append(ahead)
+        raise InterruptedError
+
+    with ThreadPoolExecutor() as threads:
+        begun = []
+        busy = threads.submit(fresh.call, time.sleep, 1.5, waiting=begun.append)
+        wait_for(lambda: begun)
+        with pytest.raises(InterruptedError):
+            fresh.call(os.mkdir, tmp_path / "begun", waiting=overtaken)
+        busy.result()
+    assert places == [1] and not (tmp_path / "begun").exists()
+    assert fresh.call(os.getpid, cache=False) == only
+    if sys.platform == "linux":
+        with pytest.raises(InputError, match="more than 1 GB"):
+            fresh.call(bytearray, 2**30)
+
+
+SOLVER = """
+import stepscope as ss
+from {neighbour} import SHARE
+
+@ss.solver("{name}", pseudocode={{"step": "x = x/2"}})
+def halve(problem, x):
+    while True:
+        yield ss.Iteration("step", x, problem.f(x), problem.grad(x))
+        x = SHARE * x
+"""
+
+
+def test_solver_files_survive_edits_and_may_import_a_neighbour_with_one_of_our_names(
+    fresh, monkeypatch, tmp_path, caplog
+):
+    for name, neighbour in ("first", "problems"), ("second", "shares"):
+        (tmp_path / f"{name}.py").write_text(SOLVER.format(name=name, neighbour=neighbour))
+        (tmp_path / f"{neighbour}.py").write_text("SHARE = 0.5")
+    monkeypatch.setattr(registry, "_registered", {})
+    monkeypatch.setattr(sys, "path", [str(Path(ss.__file__).parent), *sys.path])  # as under Streamlit
+    monkeypatch.setenv(SOLVER_FILES, os.pathsep.join(str(tmp_path / f"{name}.py") for name in ("first", "second")))
+    monkeypatch.setenv(MOST_WORKERS, "1")
+    load_solver_files()
+    del sys.modules["problems"], sys.modules["shares"]
+    sys.path.insert(0, str(Path(ss.__file__).parent))
+    (tmp_path / "first.py").write_text("def (")
+    (tmp_path / "shares.py").write_text("SHARE = = 1")
+    first, second = (fresh.call(settle, {"problem": "bowl", "solver": name}).reading for name in ("first", "second"))
+    assert (first.experiment.solver, first.faults) == ("first", {})
+    assert "SyntaxError" in str(second.faults["solver"]) and "second.py" in caplog.text

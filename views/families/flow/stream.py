@@ -1,7 +1,6 @@
 """The true gradient flow x' = -g(x), integrated for the picture alone."""
 
 import math
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ....problems.errors import FunctionError
 from ....problems.vectors import Matrix, Vector, norm
+from ....solvers.quiet import no_warnings
 
 _STIFF_N = 30
 """Up to this n a stiff integrator is cheap. Beyond it an explicit one keeps the cost O(n), but may not get far."""
@@ -44,8 +44,7 @@ def follow(
         return -g
 
     places, done = [place(x)], False
-    with warnings.catch_warnings(), suppress(_NoSlope, FunctionError):
-        warnings.simplefilter("ignore")  # an integrator that gives up also says so in its status
+    with no_warnings(), suppress(_NoSlope, FunctionError):  # an integrator that gives up also says so in its status
         method = LSODA if x.size <= _STIFF_N else RK23
         flow = method(velocity, 0.0, np.zeros(x.size), time, rtol=accuracy, atol=accuracy * reach / 100)
         while flow.status == "running" and not done and norm(flow.y) <= reach:
