@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..problems.differences import central_differences, difference_hessian
 from ..problems.kinds import Constrained, ConstrainedLeastSquares, Functions, LeastSquares, Objective, Problem, System
 from ..problems.vectors import Matrix, Vector
@@ -73,6 +75,15 @@ class Counted:
     def jac(self, x: Vector) -> Matrix:
         return self._derivative(self._vector, self.F, x, "Jacobians")
 
+    def slopes(self, x: Vector) -> tuple[Vector, Matrix]:
+        """`grad` and `jac`. Where both come from differences, they share their evaluations."""
+        if self._scalar.first or self._vector.first:
+            return self.grad(x), self.jac(x)
+        both = Functions(values := lambda z: np.append(self.f(z), self.c(z)))
+        self.differenced.add("Jacobians")
+        rows = self._derivative(both, values, x, "gradients")
+        return rows[0], rows[1:]
+
     def chosen(self, size: float) -> float:
         """The radius or step length for the coming trial: the solver's own `size`, unless another is supposed."""
         supposed, self.supposed = self.supposed, None
@@ -85,10 +96,9 @@ class Counted:
         return self._problem.equalities
 
     @property
-    def least_squares(self) -> tuple[Matrix, Vector, int]:
-        """G, b and the number of equalities."""
-        assert isinstance(self._problem, ConstrainedLeastSquares)
-        return self._problem.G, self._problem.b, self.equalities
+    def least_squares(self) -> tuple[Matrix, Vector] | None:
+        """G and b, if the problem is to minimise ½‖Gx − b‖² under constraints."""
+        return (self._problem.G, self._problem.b) if isinstance(self._problem, ConstrainedLeastSquares) else None
 
     def _pay(self, what: str, x: Vector) -> None:
         if self.f_evals >= self._budget:
@@ -124,6 +134,8 @@ class _Paired(Counted):
             super()._pay(what, x)
 
     def _pay_derivative(self, what: str, x: Vector) -> None:
+        if what == "gradients" and self.least_squares:  # it comes from G and b, and calls nothing
+            return
         self._slope = _unpaired(self._slope, what, x)
         self.g_evals += bool(self._slope)
 

@@ -9,12 +9,12 @@ import numpy as np
 from ...problems.errors import InputError
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector
+from ..constrained.stopping import KktOptions
 from ..counted import Counted
 from ..declaration import Example, Solver
-from ..events import Events, Iteration, Stop, Trial
+from ..events import Events, Fact, Iteration, Stop, Trial
 from ..options import Options, inherited, option
-from ..parts.optimality import stationarity, violation
-from ..penalty.options import PenaltyOptions
+from ..parts.optimality import balance, violation
 from ..pseudocode import POINT, Glossary, Symbol
 from ..status import Status
 from .callbacks import Emit, events_of
@@ -25,15 +25,13 @@ _PATIENCE = 200
 
 
 @dataclass(frozen=True)
-class ConstrainedOptions(Options):
+class ConstrainedOptions(KktOptions):
     differences: bool = option(
         False,
         "Ignore the exact Jacobian and use forward differences, at n more evaluations each time.",
         label="Jacobian by differences",
         primary=True,
     )
-    feasibility_tol: float = inherited(PenaltyOptions, "feasibility_tol", PenaltyOptions.feasibility_tol)
-    tol: float = inherited(PenaltyOptions, "tol", PenaltyOptions.tol)
     max_iterations: int = inherited(Options, "max_iterations", 1000)
 
 
@@ -43,17 +41,21 @@ class _Watched:
     def __init__(self, problem: Counted, x: Vector, options: ConstrainedOptions, emit: Emit) -> None:
         self._problem, self._options, self._emit = problem, options, emit
         self._idle = 0
-        self.c, self.jac = remembering(self._constraints), remembering(self._jacobian)
-        self.count = self.c(x).size
-        self.G, self.b, self.equalities = problem.least_squares
+        self._values, self._slopes = remembering(self._evaluate), remembering(self._differentiate)
+        self.count, self.equalities = self.c(x).size, problem.equalities
         self.moved(x)
 
     def f(self, x: Vector) -> float:
-        G, b, _ = self._problem.least_squares
-        return float(np.square(G @ x - b).sum()) / 2
+        return self._values(x)[0]
+
+    def c(self, x: Vector) -> Vector:
+        return self._values(x)[1]
 
     def grad(self, x: Vector) -> Vector:
-        return self.G.T @ (self.G @ x - self.b)
+        return self._slopes(x)[0].copy()
+
+    def jac(self, x: Vector) -> Matrix:
+        return self._slopes(x)[1]
 
     def moved(self, x: Vector) -> None:
         c, options = self.c(x), self._options
@@ -62,12 +64,13 @@ class _Watched:
             self._emit(self._here)
             return
         self._broken = violation(c, self.equalities)
-        measure = stationarity(self.grad(x), c, self.jac(x), self.equalities, options.feasibility_tol)
-        self._here = Iteration("iterate", x.copy(), self.f(x), g_norm=measure, facts={"violation": self._broken})
+        multipliers, measure = balance(self.grad(x), c, self.jac(x), self.equalities, options.feasibility_tol)
+        facts: dict[str, Fact] = {"violation": self._broken, "multipliers": multipliers}
+        self._here = Iteration("iterate", x.copy(), self.f(x), g_norm=measure, facts=facts)
         self._emit(self._here)
         if self._broken <= options.feasibility_tol and measure <= options.tol:
             detail = f"The constraints hold to {self._broken:.2g}, and the optimality conditions to {measure:.2g}."
-            self._emit(Stop("iterate", Status.CONVERGED, detail))
+            self._emit(Stop("iterate", Status.CONVERGED, detail, facts=facts))
         self._idle += 1
         if self._idle > _PATIENCE:
             self._emit(self._stalled(f"SciPy has tried no new point in {_PATIENCE} iterations."))
@@ -84,15 +87,15 @@ class _Watched:
             why += f" The optimality conditions hold only to {self._here.g_norm:.2g}."
         return Stop("iterate", Status.STALLED, why)
 
-    def _constraints(self, x: Vector) -> Vector:
-        c, self._idle = self._problem.c(x), 0
-        broken = violation(c, self._problem.least_squares[2])
-        self._emit(Trial("evaluate", x, self.f(x), role="evaluation", facts={"violation": broken}))
-        return c
+    def _evaluate(self, x: Vector) -> tuple[float, Vector]:
+        c, f, self._idle = self._problem.c(x), self._problem.f(x), 0
+        broken = violation(c, self._problem.equalities)
+        self._emit(Trial("evaluate", x, f, role="evaluation", facts={"violation": broken}))
+        return f, c
 
-    def _jacobian(self, x: Vector) -> Matrix:
+    def _differentiate(self, x: Vector) -> tuple[Vector, Matrix]:
         if not self._options.differences:
-            return self._problem.jac(x)
+            return self._problem.slopes(x)
         from scipy.optimize import approx_fprime
 
         self._problem.differenced.add("Jacobians")
@@ -101,7 +104,7 @@ class _Watched:
         def nearby(z: Vector, /) -> Any:
             return here if (z == x).all() else self._problem.c(z)
 
-        return np.reshape(approx_fprime(x, nearby), (-1, x.size))
+        return self._problem.grad(x), np.reshape(approx_fprime(x, nearby), (-1, x.size))
 
 
 def slsqp(problem: Counted, x: Vector, options: ConstrainedOptions) -> Events:
@@ -128,7 +131,7 @@ def slsqp(problem: Counted, x: Vector, options: ConstrainedOptions) -> Events:
 
 def trust_constr(problem: Counted, x: Vector, options: ConstrainedOptions) -> Events:
     def work(emit: Emit) -> Stop:
-        from scipy.optimize import NonlinearConstraint, minimize
+        from scipy.optimize import BFGS, NonlinearConstraint, minimize
 
         seen = _Watched(problem, x, options, emit)
         upper = np.where(np.arange(seen.count) < seen.equalities, 0, np.inf)
@@ -139,13 +142,14 @@ def trust_constr(problem: Counted, x: Vector, options: ConstrainedOptions) -> Ev
                 seen.moved(intermediate_result.x)
 
         settings: Any = {"gtol": 0, "xtol": 1e-15, "barrier_tol": 1e-15, "maxiter": NO_LIMIT}
-        hessian = seen.G.T @ seen.G
+        gram = problem.least_squares and problem.least_squares[0].T @ problem.least_squares[0]
+        hessian: Any = BFGS() if gram is None else lambda z: gram
         try:
             result = minimize(
                 seen.f,
                 x,
                 jac=seen.grad,
-                hess=lambda z: hessian,
+                hess=hessian,
                 method="trust-constr",
                 constraints=constraints if seen.count else (),
                 callback=moved,
@@ -160,7 +164,12 @@ def trust_constr(problem: Counted, x: Vector, options: ConstrainedOptions) -> Ev
     return events_of(work)
 
 
-_GLOSSARY = POINT | Glossary({"V": Symbol("how far the constraints are broken", "iteration.violation")})
+_GLOSSARY = POINT | Glossary(
+    {
+        "V": Symbol("how far the constraints are broken", "iteration.violation"),
+        "λ": Symbol("the Lagrange multipliers that fit best", "iteration.multipliers"),
+    }
+)
 SLSQP = Solver(
     "scipy-slsqp",
     "SciPy SLSQP",

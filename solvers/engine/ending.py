@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...problems.about import About
-from ...problems.kinds import ConstrainedLeastSquares, LeastSquares, Objective, Problem, System
+from ...problems.kinds import Constrained, LeastSquares, Objective, Problem, System
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
 from ..declaration import Solver
@@ -33,6 +33,16 @@ def point_words(about: About, x: Vector) -> str:
     if x.size == 1:
         return f"{about.names[0] if about.names else 'x'} = {values}"
     return f"({', '.join(about.name(i) for i in shown)}{more}) = ({values})" if about.names else f"x = ({values})"
+
+
+def _multiplier_words(found: Outcome) -> str:
+    if found.multipliers is None or not (found.success and 0 < found.multipliers.size <= _NAMED):
+        return ""
+    largest, of = np.abs(found.multipliers).max(), " of −f" * found.maximise
+    values = ", ".join(f"{value if abs(value) > 1e-12 * largest else 0:.6g}" for value in found.multipliers)
+    if found.multipliers.size == 1:
+        return f"The Lagrange multiplier{of} is λ = {values}."
+    return f"The Lagrange multipliers{of} are λ = ({values})."
 
 
 @dataclass(frozen=True)
@@ -69,7 +79,10 @@ class Ending:
         status, remark, notes = judgement
         counts = iterations, calls.f_evals, calls.g_evals, calls.h_evals
         found = Outcome(status, "", x.copy(), float(f), g_norm, *counts, remark, asked, self.problem.about.maximise)
-        sentences = [f"{found.opening}.", stop.detail, self._where(found), *notes, self._differenced()]
+        if self.problem.traits.constrained and "multipliers" in stop.facts:
+            found = replace(found, multipliers=np.array(stop.facts["multipliers"], dtype=float).ravel())
+        where = self._where(found), _multiplier_words(found)
+        sentences = [f"{found.opening}.", stop.detail, *where, *notes, self._differenced()]
         return replace(found, message=" ".join(filter(None, sentences)))
 
     @property
@@ -121,7 +134,7 @@ class Ending:
         if isinstance(objective, Objective):
             place = classify(objective, x, f if objective is problem else math.nan, self.x0, self.history)
             return place.status, place.remark, [*notes, place.words]
-        if isinstance(problem, ConstrainedLeastSquares):
+        if isinstance(problem, Constrained):
             status, words = classify_constrained(problem, x, tol, getattr(self.options, "feasibility_tol", 1e-6))
             return status, Remark.NONE, [*notes, words]
         return Status.CONVERGED, Remark.NONE, notes

@@ -43,7 +43,7 @@ _OPENINGS = {
     Status.TIME_LIMIT: "The time limit struck after",
     Status.STALLED: "Stalled after",
     Status.UNBOUNDED: "Looks unbounded {0.below} after",
-    Status.INFEASIBLE: "Infeasible: no feasible point was found in",
+    Status.INFEASIBLE: "Gave up: no feasible point was found in",
     Status.UNDEFINED: "Stopped where the function is not defined, after",
 }
 _REMARKABLE = {
@@ -82,6 +82,8 @@ class Outcome:
     asked: bool = False
     """Whether the run ended because it had made the few iterations that were asked for."""
     maximise: bool = False
+    multipliers: Vector | None = None
+    """The Lagrange multipliers at x, if the solver gave them with its stop."""
 
     @property
     def success(self) -> bool:

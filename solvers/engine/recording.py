@@ -9,7 +9,7 @@ import numpy as np
 
 from ...problems.about import About, Kind
 from ...problems.errors import InputError, quoted
-from ...problems.kinds import Problem
+from ...problems.kinds import Constrained, Problem
 from ...problems.vectors import Matrix, Vector
 from ..events import EVENT_NAMES, Event, Stop
 from ..options import Value
@@ -18,6 +18,7 @@ from ..status import Status
 from .experiment import Experiment
 from .outcome import Outcome
 from .runner import Run
+from .second_order import fitted_multipliers
 
 VECTOR_BUDGET = 256 * 2**20
 """The bytes of arrays that a recording keeps before it thins them out."""
@@ -111,6 +112,16 @@ class Recording:
     @property
     def f(self) -> float:
         return self.outcome.f
+
+    @property
+    def multipliers(self) -> Vector | None:
+        """Under constraints, the λ with ∇f = Σλᵢ∇cᵢ: the equalities first, and λᵢ ≥ 0 for cᵢ ≥ 0. Otherwise None.
+
+        If the solver gave none, they are those that fit best at x.
+        """
+        if self.outcome.multipliers is None and isinstance(self.problem, Constrained):
+            return fitted_multipliers(self.problem, self.x, float(self.options.get("feasibility_tol") or 1e-6))
+        return self.outcome.multipliers
 
     @property
     def iterations(self) -> int:

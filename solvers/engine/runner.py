@@ -18,6 +18,8 @@ from .outcome import Outcome
 
 _FAR = 1e20
 """f this many times below its first size, and its first fall or slope, has run off to minus infinity."""
+_NEAR = 1e-9
+"""That says nothing where the constraints are broken by more than this share of ‖x‖."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,7 @@ def fit(solver: Solver, problem: Problem) -> Problem:
     """The problem in the form that the solver takes."""
     if not isinstance(problem, Problem):
         raise InputError(
-            f"{quoted(problem)} is not a problem. Make one with problem(), formula(), Objective, System "
-            "or ConstrainedLeastSquares."
+            f"{quoted(problem)} is not a problem. Make one with problem(), formula(), Objective, System or Constrained."
         )
     if not solver.takes(problem.kind):
         message = f"{solver.id} needs {KINDS[solver.kind].noun}, but this is {problem.traits.noun}."
@@ -103,7 +104,7 @@ class Run:
             self._floor = -_FAR * max(1.0, abs(event.f), promised)
         if event.g is not None and event.g_norm <= self.options.tol:
             return Stop(event.line, Status.CONVERGED)
-        if event.f < self._floor:
+        if event.f < self._floor and not event.number("violation") > _NEAR * norm(event.x):
             return Stop(event.line, Status.UNBOUNDED)
         if self.iteration >= self.options.max_iterations:
             return Stop(event.line, Status.ITERATION_LIMIT)

@@ -58,8 +58,9 @@ class _Problem(SimpleNamespace):
 
         super().__init__(n=calls.n, **{name: guarded(name) for name in KINDS[kind].calls})
         if KINDS[kind].constrained:
-            G, b, self.equalities = calls.least_squares
-            self.G, self.b = G.copy(), b.copy()
+            self.equalities = calls.equalities
+        if calls.least_squares:
+            self.G, self.b = (part.copy() for part in calls.least_squares)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"this kind of problem has no {name}; it has {', '.join(vars(self))}")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...problems.vectors import Matrix, Vector, norm
+from ..constrained.points import Iterate
 from ..events import Model, Test
 from ..parts.optimality import violation, violations
-from .merit import Iterate, violation_slopes
+from .merit import violation_slopes
 
 _RANK = 1e-10
 """A singular value below this share of the largest counts as zero."""
@@ -74,7 +75,7 @@ class ActiveSet:
         here, counts = self.here, np.abs(self.signs)
         counts[self.active] = 1
         slopes = self.mu * np.abs(here.gradient) + counts @ np.abs(here.J)
-        return _ROUNDING * (here.psi(self.mu) + float(slopes @ np.abs(here.x)))
+        return _ROUNDING * (self.mu * abs(here.f) + here.violation + float(slopes @ np.abs(here.x)))
 
     def vertical(self, drift: Vector) -> Vector:
         """The shortest step that undoes, to first order, this change in the active constraints."""

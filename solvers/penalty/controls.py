@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...problems.vectors import Vector, norm
+from ..constrained.points import Iterate
 from ..events import Events, Fact, ParameterChange, Steps, Test
 from .active_set import ActiveSet
-from .merit import Iterate
 from .options import LEAST_WEIGHT, PenaltyOptions
 
 WIDE_BAND = 10

@@ -1,18 +1,20 @@
-"""The curvature of ψ along the active constraints: μGᵀG is known, and BFGS learns the constraints' share."""
+"""The curvature of ψ along the active constraints: μGᵀG is known, and BFGS learns the constraints' share.
+
+Where f is no linear sum of squares, BFGS learns all of it, as in Coleman and Conn's method.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...problems.vectors import Matrix, Vector, norm
+from ..constrained.curvature import damped_bfgs
+from ..constrained.points import Iterate
 from ..events import Events, Fact, Model, Safeguard
 from .active_set import ActiveSet
-from .merit import Iterate
 from .options import PenaltyOptions
 
 _DECAY = 1.01  # 1 + ν in the paper's test (18)
-_LEAST_CURVATURE = 0.2
-"""Powell's damping keeps at least this share of the curvature that B had along the step."""
 _CONDITION = 1e-12
 """No eigenvalue of B stays below this share of the largest."""
 
@@ -33,10 +35,11 @@ class Horizontal(NamedTuple):
 class Curvature:
     """The learnt part W is kept in the full space, so that it outlives a change of the active set."""
 
-    def __init__(self, G: Matrix, options: PenaltyOptions) -> None:
-        self._options, self._gram = options, G.T @ G
-        n = G.shape[1]
-        self.W = np.eye(n) * (0.0 if options.structured else options.weight * np.trace(self._gram) / n)
+    def __init__(self, G: Matrix | None, n: int, options: PenaltyOptions) -> None:
+        self._options, self._gram = options, None if G is None else G.T @ G
+        self._structured = options.structured and G is not None
+        trace = n if self._gram is None else np.trace(self._gram)
+        self.W = np.eye(n) * (0.0 if self._structured else options.weight * trace / n)
 
     def horizontal(self, sets: ActiveSet, before: Iterate | None, local: bool, steps: int) -> Horizontal:
         """Learn from the step that came from `before`, if there was one, and minimise the model."""
@@ -44,8 +47,8 @@ class Curvature:
         facts: dict[str, Fact] = {"update": "none"}
         if not Z.size:
             return Horizontal(np.zeros_like(sets.g), facts, [])
-        exact = sets.mu * Z.T @ self._gram @ Z
-        stored = Z.T @ self.W @ Z + (exact if self._options.structured else 0.0)
+        exact = None if self._gram is None else sets.mu * Z.T @ self._gram @ Z
+        stored = Z.T @ self.W @ Z + (exact if exact is not None and self._structured else 0.0)
         floor = norm(slope) / sets.reach
         B, safeguards = repair(stored, floor), []
         if before is not None:
@@ -55,7 +58,8 @@ class Curvature:
             facts = {"update": "skipped", "across": across, "allowed": allowed}
             if (across < allowed or not self._options.update_test) and s @ B.matrix @ s > 0:
                 weights = sets.signs - sets.spread(sets.bounded) if local else sets.signs
-                y = Z.T @ ((sets.here.J - before.J).T @ weights) + exact @ s
+                own = sets.mu * Z.T @ (sets.here.gradient - before.gradient) if exact is None else exact @ s
+                y = Z.T @ ((sets.here.J - before.J).T @ weights) + own
                 updated, damped = damped_bfgs(B.matrix, s, y)
                 if np.isfinite(updated).all():
                     self.W = self.W + Z @ (updated - stored) @ Z.T
@@ -84,14 +88,3 @@ def repair(B: Matrix, floor: float) -> Repaired:
     values, vectors = np.linalg.eigh(B if np.isfinite(B).all() else np.zeros_like(B))
     raised = np.maximum(np.abs(values), max(floor, _CONDITION * np.abs(values).max(), 1e-30))
     return Repaired(raised, vectors, bool((raised != values).any()))
-
-
-def damped_bfgs(B: Matrix, s: Vector, y: Vector) -> tuple[Matrix, bool]:
-    """The BFGS update, and whether y had to be blended with Bs (Powell's damping) to keep it positive definite."""
-    Bs = B @ s
-    expected, seen = s @ Bs, s @ y
-    damped = bool(seen < _LEAST_CURVATURE * expected)
-    if damped:
-        theta = (1 - _LEAST_CURVATURE) * expected / (expected - seen)
-        y = theta * y + (1 - theta) * Bs
-    return B - np.outer(Bs, Bs / expected) + np.outer(y, y / (s @ y)), damped

@@ -5,16 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.vectors import Matrix, norm
-from ..events import Events, Fact, Iteration, Stop
+from ..constrained.stopping import huge_multiplier, state
+from ..events import Fact, Iteration, Stop
 from ..status import Status
 from .active_set import ActiveSet
-from .merit import Merit
 from .options import PenaltyOptions
 
-HUGE_MULTIPLIER = 1e3
-"""A multiplier this many times the size of ∇f gets a warning."""
 UNEVEN_SLOPES = 1e3
-"""So do constraints whose gradients differ in length by this factor."""
+"""Constraints whose gradients differ in length by this factor get a warning."""
 
 
 class Ending(NamedTuple):
@@ -37,29 +35,14 @@ class Ending(NamedTuple):
                 f"The total violation stays at {sets.here.violation:.3g}, and no step that was tried lowers it "
                 "further. The constraints may contradict each other, or another start may meet them."
             )
-        state = (
-            f"The worst violation is {sets.worst_violation:.2g}, and the unbalanced share of the gradient is "
-            f"{sets.imbalance:.2g}."
-        )
+        figures = state(sets.worst_violation, sets.imbalance)
         if self.status is Status.STALLED:
             usual = " A constraint may have a kink or be undefined just beyond x, or tol may be too small."
-            return f"No step lowers the penalty function any more. {state}{advice or usual}"
+            return f"No step lowers the penalty function any more. {figures}{advice or usual}"
         if self.status is Status.ITERATION_LIMIT:
-            return f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {state}{advice}"
+            return f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {figures}{advice}"
         largest = float(np.abs(sets.bounded).max(initial=0)) / sets.mu
-        if largest > HUGE_MULTIPLIER * max(1.0, norm(sets.here.gradient)):
-            state += (
-                f" A multiplier is very large ({largest:.2g}): a constraint is badly scaled or the constraints meet "
-                "in a cusp, so x may be less accurate than that suggests."
-            )
-        return state
-
-
-def undefined_start(line: str, merit: Merit, mu: float) -> Events:
-    start = merit.start
-    yield Iteration(line, start.x, start.f, facts={**start.facts(mu), "mu": mu, "equalities": merit.equalities})
-    detail = "A constraint or its slope is not a finite number there. Try another start."
-    yield Stop(line, Status.UNDEFINED_START, detail)
+        return figures + huge_multiplier(largest, norm(sets.here.gradient))
 
 
 def _scaling_advice(J: Matrix) -> str:

@@ -5,6 +5,8 @@ from itertools import count
 
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector
+from ..constrained.points import Iterate
+from ..constrained.stopping import undefined_start
 from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, Safeguard, Steps, Test
@@ -14,9 +16,9 @@ from ..status import Status
 from .active_set import ActiveSet
 from .controls import Controls
 from .curvature import Curvature
-from .ending import Ending, undefined_start
+from .ending import Ending
 from .glossary import GLOSSARY
-from .merit import Iterate, Merit
+from .merit import Merit
 from .options import WIDE, PenaltyOptions
 from .steps import Stepper
 
@@ -48,7 +50,7 @@ def exact_penalty(problem: Counted, x: Vector, options: PenaltyOptions) -> Event
     merit = Merit(problem, x)
     start = merit.differentiate(merit.start)
     if start is None:
-        yield from undefined_start("repeat", merit, options.weight)
+        yield from undefined_start("repeat", merit, psi=merit.start.psi(options.weight), mu=options.weight)
         return
     ending = yield from _one_pass(merit, start, options, 1)
     if ending.status is not Status.CONVERGED and options.second_pass:
@@ -57,12 +59,13 @@ def exact_penalty(problem: Counted, x: Vector, options: PenaltyOptions) -> Event
 
 
 def _one_pass(merit: Merit, here: Iterate, options: PenaltyOptions, number: int) -> Steps[Ending]:
-    controls, curvature = Controls(options, merit.worst_violation(here)), Curvature(merit.G, options)
+    controls, curvature = Controls(options, merit.worst_violation(here)), Curvature(merit.G, here.x.size, options)
     before: Iterate | None = None
     there: Iterate | None
     for k in count():
         sets = ActiveSet(here, merit.equalities, controls.mu, controls.epsilon)
-        facts = {**here.facts(sets.mu), **controls.facts, "equalities": merit.equalities, "pass": number}
+        facts = {"psi": here.psi(sets.mu), **here.facts, **controls.facts, "equalities": merit.equalities}
+        facts["pass"] = number
         yield (iteration := Iteration("repeat", here.x, here.f, g_norm=sets.imbalance, facts=facts))
         yield sets.event("active")
         if (yield from _optimal(sets, options)):
@@ -159,7 +162,7 @@ EXACT_PENALTY = Solver(
     kind="constrained",
     family="penalty",
     source="Bidabadi (2021), after Coleman and Conn (1982)",
-    when="Linear least squares under nonlinear constraints. The start need not be feasible.",
+    when="One penalty function whose minimiser is exactly the solution. Best on linear least squares.",
     presets={"paper": WIDE},
     max_n=MAX_DENSE_N,
     examples=(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..constrained.stopping import KktOptions
 from ..options import Options, inherited, option
 from ..parts.search_options import DecreaseOptions
 
@@ -11,7 +12,7 @@ WIDE = {"weight": 1e-4, "wide_band": True}
 
 
 @dataclass(frozen=True)
-class PenaltyOptions(DecreaseOptions):
+class PenaltyOptions(DecreaseOptions, KktOptions):
     weight: float = option(
         1.0,
         "The weight of f in the penalty function ψ = μf + V, where V is the total violation. The smaller it is, the "
@@ -32,7 +33,8 @@ class PenaltyOptions(DecreaseOptions):
     )
     structured: bool = option(
         True,
-        "On: the curvature of f is used exactly, and only that of the constraints is learnt. Off: all of it is learnt.",
+        "On: the curvature of a linear sum of squares is used exactly, and only that of the constraints is learnt. "
+        "Off, or for any other f: all of it is learnt.",
         label="Structured curvature",
         primary=True,
     )
@@ -79,19 +81,7 @@ class PenaltyOptions(DecreaseOptions):
     pass_iterations: int = option(
         1000, "A pass gives up after this many iterations.", low=1, high=1e9, label="Iterations in a pass"
     )
-    feasibility_tol: float = option(
-        1e-8,
-        "A constraint that is broken by no more than this counts as met.",
-        low=1e-14,
-        high=0.1,
-        label="Feasibility tolerance δ",
-    )
-    tol: float = inherited(
-        Options,
-        "tol",
-        1e-6,
-        help="Stop at a feasible point where the constraints balance the gradient of f, up to this share of it.",
-    )
+    tol: float = inherited(KktOptions, "tol", KktOptions.tol)
     max_evaluations: int = inherited(
         Options, "max_evaluations", 50_000, help="Give up after this many evaluations of the constraints."
     )

@@ -7,10 +7,11 @@ from itertools import product
 import numpy as np
 
 from ...problems.vectors import Vector, norm
+from ..constrained.points import Iterate, Sample
 from ..events import Model, Safeguard, Steps, Test
 from .active_set import ActiveSet
 from .kinked import KinkedModel
-from .merit import Iterate, Merit, Sample
+from .merit import Merit, trial
 
 _SEARCH_TRIALS = 20
 _NEWTON_TRIALS = 11
@@ -40,7 +41,7 @@ class Stepper:
         sets = self._sets
         j = np.argmax(sets.excess)
         d = -sets.residual if sets.dependent else -np.sign(sets.multipliers[j]) * sets.inverse[j]
-        return self._search(d, self._mu * self._merit.bend(d), "dropping")
+        return self._search(d, self._mu * self._merit.bend(d, float(d @ d)), "dropping")
 
     def newton_step(self, h: Vector) -> Steps[Iterate | None]:
         """Near a minimum of ψ: go along the active constraints by th, then back towards them by v."""
@@ -48,10 +49,10 @@ class Stepper:
         predicted = sets.gap - float(sets.g @ h)
         for _ in range(_NEWTON_TRIALS):
             point: Sample = here if self._lost(t * h) else self._merit.at(here.x + t * h)
-            v = sets.vertical(point.c - (1 - t) * here.c) if math.isfinite(point.violation) else np.zeros_like(h)
+            v = sets.vertical(point.c - (1 - t) * here.c) if point.defined else np.zeros_like(h)
             too_long = not norm(v) <= sets.reach
             if point is not here and (too_long or not self._lost(v)):
-                yield point.trial("newton", self._mu, t, role="horizontal")
+                yield trial(point, "newton", self._mu, t, role="horizontal")
             if too_long:
                 yield Safeguard("reject", "long-vertical", facts={"length": norm(v), "reach": sets.reach})
                 t /= 2
@@ -61,7 +62,7 @@ class Stepper:
                 point = self._merit.at(corner + v)
             if point is here:
                 break
-            yield point.trial("newton", self._mu, t, step="newton", corner=corner)
+            yield trial(point, "newton", self._mu, t, step="newton", corner=corner)
             if there := (yield from self._judge(point, t * predicted, sets.noise)):
                 return there
             t *= self._share_before_crossing(point)
@@ -76,7 +77,7 @@ class Stepper:
         diagonals = [np.ones(n), np.resize([1.0, -1.0], n)] if n > 1 else []  # xy = 1 is level along both axes at 0
         for d, sign in product([*np.eye(n), *diagonals], (1, -1)):
             point = self._merit.at(here.x + sign * _PROBE_LENGTH * (1 + norm(here.x)) * d / norm(d))
-            yield point.trial("weight", mu, step="probe")
+            yield trial(point, "weight", mu, step="probe")
             test = Test("weight", "violation falls", point.violation, "<", lower, "V(trial) < V(x)")
             if test.passed:
                 test = Test("weight", "probe lowers penalty", point.psi(mu), "<", here.psi(mu), "ψ(trial) < ψ(x)")
@@ -104,7 +105,7 @@ class Stepper:
             facts = {**model.facts, "direction": d, "t": t, "step": step, "tried": tried}
             yield Model("search", here.x, here.f, kind="kinked-line", facts=facts)
             point = merit.at(here.x + t * d)
-            yield point.trial("search", mu, t, step=step)
+            yield trial(point, "search", mu, t, step=step)
             there = yield from self._judge(point, predicted)
             if not there and step == "global":
                 there = yield from self._correct(point, t, predicted)
@@ -112,9 +113,10 @@ class Stepper:
                 return there
             if hope <= sets.noise:
                 break
-            if math.isfinite(point.violation):
+            if point.defined:
                 z = (point.c - here.c - model.a * t) / t / t
-                model = replace(model, z=z, bend=mu * merit.bend(d), limit=_LONGEST_RETRY * t)
+                seen = 2 * (point.f - here.f - t * float(here.gradient @ d)) / t / t
+                model = replace(model, z=z, bend=mu * merit.bend(d, seen), limit=_LONGEST_RETRY * t)
                 best = model.minimiser()
                 t = max(best, _SHORTEST_RETRY * t)
                 # The floor on t can put it where the model rises. The search goes on while some step may still gain.
@@ -126,10 +128,10 @@ class Stepper:
 
     def _correct(self, point: Sample, t: float, predicted: float) -> Steps[Iterate | None]:
         """A straight step drifts off a curved constraint, so a rejected one is tried again with the drift undone."""
-        if not math.isfinite(point.violation) or self._lost(v := self._sets.vertical(point.c - self._here.c)):
+        if not point.defined or self._lost(v := self._sets.vertical(point.c - self._here.c)):
             return None
         corrected = self._merit.at(point.x + v)
-        yield corrected.trial("reject", self._mu, t, step="corrected", corner=point.x)
+        yield trial(corrected, "reject", self._mu, t, step="corrected", corner=point.x)
         return (yield from self._judge(corrected, predicted))
 
     def _judge(self, point: Sample, predicted: float, noise: float = 0.0) -> Steps[Iterate | None]:

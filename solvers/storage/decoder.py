@@ -5,6 +5,7 @@ the same whatever has become of those.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar, get_args
 
@@ -66,6 +67,8 @@ class _Reader(Fields):
         if (stride := self.read("stride", "whole", found.get("stride"))) < 1:
             raise Mismatch("at least 1", stride, "stride")
         events, counts = self._events(outcome)
+        if outcome.multipliers is None and events and "multipliers" in events[-1].facts:  # as in version 1
+            outcome = replace(outcome, multipliers=self.read("multipliers", "vector", events[-1].facts["multipliers"]))
         return cls(
             method=self._method(),
             options=self.read("options", "settings", found.get("options")),
@@ -132,7 +135,8 @@ class _Reader(Fields):
             part = self._part("outcome")
             part["remark"] = Remark.FALLING if "f kept falling" in str(part.get("message")) else Remark.NONE
             part["asked"] = False
-        return Outcome(**self._simple("outcome", OUTCOME), maximise=self._maximise())
+        multipliers = self.read("multipliers", "vector?", self._part("outcome").get("multipliers"))
+        return Outcome(**self._simple("outcome", OUTCOME), maximise=self._maximise(), multipliers=multipliers)
 
     def _maximise(self) -> bool:
         return bool(self.read("maximise", "truth", self._part("problem").get("maximise", False)))

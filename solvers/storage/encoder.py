@@ -40,7 +40,7 @@ def encode(run: Recording) -> str:
         "problem": _picked(about, *ABOUT, "window", "solutions", "notes", "names", "maximise")
         | {"sliders": dict(about.sliders), "kind": run.kind, "x0": run.x0},
         "experiment": run.experiment and _experiment(run.experiment),
-        "outcome": _picked(run.outcome, *OUTCOME),
+        "outcome": _picked(run.outcome, *OUTCOME) | {"multipliers": run.multipliers},
         "stride": run.stride,
         "steps": len(run.events),
     }

@@ -20,7 +20,7 @@ def test_the_horizontal_step_descends_along_the_active_constraints(count, depend
     J = np.vstack([J, 2 * J[:1]]) if dependent else J
     here = Iterate(random.normal(size=5), 1.0, np.zeros(len(J)), 0.0, random.normal(size=5), J)
     sets = ActiveSet(here, equalities=1, mu=0.5, epsilon=0.1)
-    h = Curvature(G, PenaltyOptions()).horizontal(sets, None, False, 0).h
+    h = Curvature(G, 5, PenaltyOptions()).horizontal(sets, None, False, 0).h
     assert sets.Z.shape == (5, max(5 - count, 0))
     assert np.allclose(sets.Z.T @ sets.Z, np.eye(sets.Z.shape[1]))
     assert np.allclose(J @ sets.Z, 0) and np.allclose(J @ h, 0)

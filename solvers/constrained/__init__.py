@@ -1,0 +1,1 @@
+"""Methods for any smooth objective under constraints: filter SQP, the augmented Lagrangian and the log barrier."""

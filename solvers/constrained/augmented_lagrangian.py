@@ -1,0 +1,144 @@
+"""The method of multipliers. With its multipliers held at 0 it is the quadratic penalty method."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problems.sizes import MAX_DENSE_N
+from ...problems.vectors import Vector, norm
+from ..counted import Counted
+from ..declaration import Example, Solver
+from ..events import Events, Fact, Model, ParameterChange, Safeguard, Steps, Test
+from ..moments import Moment
+from ..options import Options, inherited, option
+from ..parts.optimality import violations
+from ..pseudocode import Glossary, Pseudocode, Symbol
+from .descent import DESCENT, DESCENT_LINES, Descent, merit
+from .penalties import Augmented
+from .points import Evaluator, Iterate
+from .restoration import RESTORATION, Restoration, even_scales
+from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
+
+ENOUGH = 0.25
+"""ρ stays if the constraints' error has fallen to this share of what it was at the last minimiser."""
+MOST_WEIGHT = 1e24
+RUNAWAY = 100.0
+"""Φ seems to have no minimum once the violation is this many times what it was, and at least this large."""
+STAYS, FAINT = 0.9, 1e-4
+"""The violation is stuck if this share of it is left, while the constraints' pulls cancel to this share."""
+
+
+@dataclass(frozen=True)
+class AugmentedOptions(KktOptions):
+    weight: float = option(
+        1.0,
+        "The first weight ρ of the squared violations. The larger it is, the nearer to feasible the minimiser of Φ, "
+        "and the narrower its valley.",
+        low=1e-6,
+        high=1e12,
+        label="First weight ρ",
+        primary=True,
+    )
+    multipliers: bool = option(
+        True,
+        "Off: λ stays 0, which is the quadratic penalty method. It reaches the solution only as ρ grows without bound.",
+        label="Update the multipliers",
+        primary=True,
+    )
+    weight_factor: float = option(
+        10.0, "The factor by which ρ rises.", low=1.1, high=1e4, label="Factor for the weight"
+    )
+    max_iterations: int = inherited(Options, "max_iterations", 3000)
+
+
+SYMBOLS = {
+    "ρ": Symbol("the weight of the squared violations", "iteration.rho, parameter-change[rho].new"),
+    "λ": Symbol("the multipliers in Φ", "iteration.shifts, model[multipliers].shifts, stop.multipliers"),
+}
+
+
+def pseudocode(options: AugmentedOptions) -> Pseudocode:
+    if options.multipliers:
+        start = "choose x, ρ; λ = 0; Φ = f − Σλᵢcᵢ + ½ρΣcᵢ²", "Φ, ρ, λᵢ, cᵢ"
+        outer = {
+            "multipliers": ("    λᵢ = λᵢ − ρcᵢ (at least 0 for an inequality)", "λᵢ, ρ, cᵢ"),
+            "weight": ("    if the violation fell too little: raise ρ", "ρ"),
+        }
+    else:
+        start = "choose x and ρ; Φ = f + ½ρΣ(broken cᵢ)²", "Φ, ρ, cᵢ"
+        outer = {"weight": ("    raise ρ", "ρ")}
+    lines = {"start": start, "check": UNTIL_KKT, **DESCENT_LINES, "level": ("  once x minimises Φ:", "Φ"), **outer}
+    return Pseudocode(lines, KKT | RESTORATION | DESCENT | Glossary(SYMBOLS))
+
+
+def augmented_lagrangian(counted: Counted, x: Vector, options: AugmentedOptions) -> Events:
+    problem = Evaluator(counted, x)
+    if not (here := problem.differentiate(problem.start)):
+        yield from undefined_start("check", problem)
+        return
+    scales = yield from even_scales("start", here)
+    descent, anchor = Descent(problem, options.tol), here
+    lam, rho, last_error = np.zeros_like(here.c), options.weight, math.inf
+    while True:
+        penalty = Augmented(lam, rho * scales**2, problem.equalities)
+        facts: dict[str, Fact] = {"rho": rho, "shifts": lam, "merit": merit(penalty, here)}
+        standing = Standing(problem, here, options)
+        yield from standing.check("check", **facts, multipliers=penalty.multipliers(here.c))
+        if there := (yield from descent.step(here, penalty)):
+            here = there
+            if _broken(there, scales, problem) > RUNAWAY * max(1.0, _broken(anchor, scales, problem)):
+                yield Safeguard("weight", "runaway")
+                yield from descent.curvature.forget("weight")
+                here, rho = anchor, (yield from _raise(rho, options, "runaway"))
+            continue
+
+        error = float(np.abs(scales * penalty.errors(here.c)).max(initial=0.0))
+        pulls = scales**2 * np.where(here.c < 0, 1, -1) * violations(here.c, problem.equalities)
+        cancel = norm(pulls @ here.J) <= FAINT * float(np.abs(pulls) @ here.slopes)
+        if not standing.feasible and cancel and error > STAYS * last_error:
+            here = yield from Restoration(problem, "weight", scales).probe(here, pulls)
+            yield from descent.curvature.forget("weight")
+            lam, anchor, last_error = np.zeros_like(lam), here, math.inf
+            continue
+        if rho >= MOST_WEIGHT:
+            yield standing.stalled("weight", "A larger ρ no longer helps.")
+        enough = False
+        if options.multipliers:
+            lam = penalty.multipliers(here.c)
+            yield Model("multipliers", here.x, here.f, kind="multipliers", facts={"shifts": lam})
+            enough = last_error == math.inf or (yield from _fell_enough(error, last_error))
+        if not enough:
+            rho = yield from _raise(rho, options, "minimised")
+        anchor, last_error = here, error
+
+
+def _broken(point: Iterate, scales: Vector, problem: Evaluator) -> float:
+    return float(scales @ violations(point.c, problem.equalities))
+
+
+def _fell_enough(error: float, last: float) -> Steps[bool]:
+    yield (test := Test("weight", "error falls", error, "<", ENOUGH * last, "error < ¼ of the last error", None))
+    return test.passed
+
+
+def _raise(rho: float, options: AugmentedOptions, cause: str) -> Steps[float]:
+    yield (change := ParameterChange("weight", "rho", rho, rho * options.weight_factor, cause))
+    return change.new
+
+
+AUGMENTED_LAGRANGIAN = Solver(
+    "augmented-lagrangian",
+    "Augmented Lagrangian",
+    augmented_lagrangian,
+    pseudocode(AugmentedOptions()),
+    AugmentedOptions,
+    kind="constrained",
+    family="penalty",
+    source="Nocedal and Wright, Numerical Optimization, 2nd edition (2006), chapter 17",
+    when="A series of unconstrained problems. Without its multipliers it is the quadratic penalty method.",
+    presets={"quadratic-penalty": {"multipliers": False}},
+    max_n=MAX_DENSE_N,
+    pseudocode_for=pseudocode,
+    examples=(Example("x", "y", "hs6", moment=Moment("trial")),),
+)

@@ -1,0 +1,43 @@
+"""The filter of Fletcher, Leyffer and Toint (2002): pairs (h, f) that a newcomer must beat in h or in f."""
+
+import math
+from typing import NamedTuple
+
+from ..events import FilterChange, Test
+from ..parts.arithmetic import noise
+from .points import Iterate, Sample
+
+BETA, GAMMA = 0.99, 1e-4
+"""To beat an entry, h must be at most β times its h, or f + γh at most its f."""
+CEILING, CURRENT = 0, -1
+"""The numbers of the first entry, which only bounds h, and of the current point."""
+
+
+class Pair(NamedTuple):
+    h: float
+    f: float
+
+
+class PairFilter:
+    def __init__(self, ceiling: float) -> None:
+        self._entries = {CEILING: Pair(ceiling, -math.inf)}
+        self._joined = 0
+
+    def test(self, line: str, point: Sample, current: Sample | None = None) -> Test:
+        """Against the entries and the current point. With no current point, the test is not about a trial."""
+        rivals = self._entries | ({CURRENT: Pair(current.violation, current.f)} if current else {})
+        h, f = point.violation, point.f + GAMMA * point.violation - noise(point.f)
+        blocking = [number for number, rival in rivals.items() if not (h <= BETA * rival.h or f <= rival.f)]
+        facts = {"entry": blocking[-1]} if blocking else {}
+        formula = "pairs that it fails to beat ≤ 0"
+        return Test(line, "beats the filter", len(blocking), "<=", 0, formula, -1 if current else None, facts=facts)
+
+    def add(self, line: str, point: Iterate) -> FilterChange:
+        """The entries that are no better in either h or f leave."""
+        new = Pair(point.violation, point.f)
+        removed = tuple(number for number, old in self._entries.items() if old.h >= new.h and old.f >= new.f)
+        self._joined += 1
+        self._entries = {number: old for number, old in self._entries.items() if number not in removed}
+        self._entries[self._joined] = new
+        facts = {"violation": new.h, "value": new.f, "size": len(self._entries) - 1}
+        return FilterChange(line, self._joined, point.x, point.gradient, removed, facts=facts)
