@@ -101,20 +101,22 @@ def _profiles(paper: Paper, ours: Results, cost: str) -> None:
         for (column, name, title, results), profile in zip(sides, profiles, strict=True):
             with column:
                 heading(title, f"{len(profile.cases)} problems", small=True)
-                chart(f"{name}-{paper.id}", performance_figure(profile, cost, order, reach), profile, results)
+                figure = performance_figure(profile, cost, order, reach, ours.titles)
+                chart(f"{name}-{paper.id}", figure, profile, results)
         notice(READING, "quiet")
         return
     with left:
         hundred = paper.part(ours, "3")
         heading("From our runs", f"the paper's {len(hundred.cases)} problems", small=True)
         profile = performance_profile(hundred, cost)
-        chart(f"our-{paper.id}", _starred(performance_figure(profile, cost), paper, "wins", cost), profile, hundred)
+        figure = _starred(performance_figure(profile, cost, titles=ours.titles), paper, "wins", cost)
+        chart(f"our-{paper.id}", figure, profile, hundred)
         notice(READING, "quiet")
     with right:
         classic = by_value(paper.part(ours, "4"), lowest=paper.lowest)
         heading("From our runs", f"its {len(classic.cases)} classic problems", small=True)
         profile = data_profile(classic, "evals_to_target")
-        figure = _starred(data_figure(profile, to_target=True), paper, "early", "f_evals")
+        figure = _starred(data_figure(profile, to_target=True, titles=ours.titles), paper, "early", "f_evals")
         chart(f"data-{paper.id}", figure, profile, classic)
         notice("The share that has made 99.9% of the known fall in f within a budget; n counts the variables.", "quiet")
 
@@ -134,11 +136,12 @@ def _side_by_side(paper: Paper, ours: Results, cost: str) -> None:
     heading("Problem by problem", f"{COSTS[cost]}; click one of ours to step through that run", small=True)
     columns: dict[str, dict[Case, Row]] = {}
     solver_of: dict[str, str] = {}
-    order = {solver: k for k, solver in enumerate(ours.solvers)}
+    order, names = {solver: k for k, solver in enumerate(ours.solvers)}, ours.titles
     for side, results in (("paper", paper.comparable), ("ours", ours)):
         for row in sorted(results.rows if results else (), key=lambda row: order.get(row.solver, len(order))):
-            columns.setdefault(name := f"{side}: {row.solver}", {})[row.case] = row
-            solver_of[name] = row.solver
+            title = names.get(row.solver, row.solver)
+            columns.setdefault(name := f"{side}: {title}", {})[row.case] = row
+            solver_of[name] = title
 
     def shown(row: Row) -> float | None:
         return row.costs[cost] if row.solved and math.isfinite(row.costs[cost]) else None
@@ -158,7 +161,7 @@ def _side_by_side(paper: Paper, ours: Results, cost: str) -> None:
     if cell := clicked_cell(f"papers-rows-{paper.id}", table, "failed"):
         place, name = cell
         # A click outside our columns opens our run of the same solver, or else of the paper's own method.
-        column = columns.get(f"ours: {solver_of.get(name)}") or columns[f"ours: {paper.method}"]
+        column = columns.get(f"ours: {solver_of.get(name)}") or columns[f"ours: {names[paper.method]}"]
         open_run(column[ours.cases[place]])
 
 

@@ -18,11 +18,17 @@ def _path(given: Place) -> Path:
     return Path(os.path.expanduser(given))  # noqa: PTH111  (Path's own raises on a name such as ~draft.json)
 
 
+def cause(error: OSError) -> str:
+    """The system's reason, as a sentence. Windows denies permission to a file that a program holds open."""
+    advice = " If it is open in another program, such as Excel, close it there." * isinstance(error, PermissionError)
+    return f"{(error.strerror or str(error)).rstrip('.')}.{advice}"
+
+
 def read_whole(place: Place) -> bytes:
     try:
         return _path(place).read_bytes()
     except OSError as error:
-        raise InputError(f"{place} cannot be read: {error.strerror}.") from None
+        raise InputError(f"{place} cannot be read: {cause(error)}") from None
 
 
 def write_whole(place: Place, text: str) -> None:
@@ -33,7 +39,7 @@ def write_whole(place: Place, text: str) -> None:
         else:
             replace_file(path, data)
     except OSError as error:
-        raise InputError(f"{place} cannot be written: {error.strerror}.") from None
+        raise InputError(f"{place} cannot be written: {cause(error)}") from None
 
 
 def replace_file(path: Path, data: bytes) -> None:

@@ -8,6 +8,7 @@ import weakref
 from pathlib import Path
 from typing import Literal
 
+from ...problems.errors import InputError
 from ..process import CORES, workers_allowed
 from .run import Sweep
 from .suites import Suite
@@ -82,6 +83,8 @@ class BackgroundSweep:
                     self._sweep.cancel()
         except OSError as error:
             self.fault = f"The sweep stopped: {error.strerror}."
+        except InputError as error:
+            self.fault = str(error)
         finally:
             _room.release()
             self._state = "done" if self._sweep.done == self._sweep.total else "paused"

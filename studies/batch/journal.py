@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...problems.errors import InputError
-from ...solvers.storage.disk import replace_file
+from ...solvers.storage.disk import cause, replace_file
 from ..tables.writer import csv_text, unguarded
 from .measuring import COLUMNS, Job, Record
 
@@ -14,19 +14,24 @@ _IDENTITY = ("instance", "solver", "experiment")
 
 
 class Journal:
-    """Each row is one line. A last line without its line break was cut short, and its job runs again."""
+    """Each row is one line. A last line without its line break was cut short, and its job runs again.
+
+    Excel locks a file that it has open. From then on the rows go to a spare file beside it, until `tidy` succeeds.
+    """
 
     def __init__(self, path: Path, jobs: Sequence[Job]) -> None:
         if path.exists() and not path.is_file():
             raise InputError(f"The results cannot be written to {path}, which is not a plain file.")
-        self._path = path
+        self._path = self._growing = path
+        self._spare = path.with_name(f"{path.stem}.unsaved{path.suffix}")
         self._jobs = {_key(job.record()): job for job in jobs}
         self._lines: dict[tuple[str, ...], str] = {}
         try:
-            self._load(path.read_bytes() if path.exists() else b"")
-            self.tidy()
+            for each in filter(Path.exists, (path, self._spare)):
+                self._load(each)
         except OSError as error:
-            raise InputError(f"The results cannot be written to {path}: {error.strerror}.") from None
+            raise self._refusal(error) from None
+        self.tidy()
 
     @property
     def done(self) -> int:
@@ -37,23 +42,42 @@ class Journal:
         return [job for key, job in self._jobs.items() if key not in self._lines]
 
     def add(self, record: Record) -> None:
-        line = csv_text([[record[name] for name in COLUMNS]])
-        with self._path.open("a", encoding="utf-8", newline="") as file:
-            file.write(line)
-        self._lines[_key(record)] = line
+        line = self._lines[_key(record)] = csv_text([[record[name] for name in COLUMNS]])
+        try:
+            try:
+                with self._growing.open("a", encoding="utf-8", newline="") as file:
+                    file.write(line)
+            except PermissionError:
+                replace_file(self._spare, self._table())
+                self._growing = self._spare
+        except OSError as error:
+            del self._lines[_key(record)]
+            raise self._refusal(error) from None
 
     def tidy(self) -> None:
         """Put the rows in the suite's order. The old file stays whole until the new one is."""
-        text = _HEADER + "".join(self._lines[key] for key in self._jobs if key in self._lines)
-        replace_file(self._path, text.encode())
+        try:
+            replace_file(self._path, self._table())
+            self._growing = self._path
+            self._spare.unlink(missing_ok=True)
+        except OSError as error:
+            raise self._refusal(error) from None
 
-    def _load(self, data: bytes) -> None:
-        text = data.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
+    def _table(self) -> bytes:
+        return (_HEADER + "".join(self._lines[key] for key in self._jobs if key in self._lines)).encode()
+
+    def _refusal(self, error: OSError) -> InputError:
+        where = self._spare if self._lines and self._spare.exists() else self._path
+        kept = f" The {self.done} finished runs are kept in {where}, and the same command goes on from there."
+        return InputError(f"The results cannot be written to {self._path}: {cause(error)}{kept * bool(self.done)}")
+
+    def _load(self, path: Path) -> None:
+        text = path.read_bytes().decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
         if _HEADER.startswith(text):
             return
         advice = "It is left as it is. Write to another file, or delete this one."
         if not text.startswith(_HEADER):
-            raise InputError(f"{self._path} already exists, and is not a sweep's results. {advice}")
+            raise InputError(f"{path} already exists, and is not a sweep's results. {advice}")
         for number, line in enumerate(text.split("\n")[1:-1], start=2):
             try:
                 cells = [unguarded(cell) for cell in next(csv.reader([line]))]
@@ -63,7 +87,7 @@ class Journal:
                 continue
             key = _key(dict(zip(COLUMNS, cells, strict=True))) if len(cells) == len(COLUMNS) else ()
             if key not in self._jobs:
-                raise InputError(f"Line {number} of {self._path} is not a run of this suite and its settings. {advice}")
+                raise InputError(f"Line {number} of {path} is not a run of this suite and its settings. {advice}")
             self._lines[key] = line + "\n"
 
 

@@ -6,9 +6,11 @@ from collections import Counter
 from pathlib import Path
 
 from ...problems.errors import InputError, quoted
+from ...solvers.storage.disk import cause
+from .layouts import Sheet
 from .numerals import FAILURES, decimal_marks, read_number, two_faced
 from .results import Case, Results, Row
-from .sheet import MAX_BYTES, Sheet, read_sheet
+from .sheet import MAX_BYTES, read_sheet
 
 MAX_SOLVERS = 50
 _NAMES = ("problem", "n", "instance", "solver", "solved")
@@ -17,7 +19,7 @@ _SOLVED = {"true", "t", "yes", "y", "1", "1.0", "1,0", "ok", "solved", "success"
 _SOLVED |= {"wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "ja", "oui", "sí", "si"}
 _UNSOLVED = (FAILURES - {"x"}) | {"false", "no", "n", "0", "0.0", "0,0", "unsolved", "✗", "✘"}
 _UNSOLVED |= {"falsch", "faux", "falso", "onwaar", "nein", "non"}
-_COUNT = re.compile("iter|eval|fev|jev|calls|count|steps|^nit$|^n$")
+_COUNT = re.compile("iter|eval|fev|jev|calls|count|steps|^nit$|^n[ifg]?$")
 
 
 def load_results(path: Path) -> Results:
@@ -25,7 +27,7 @@ def load_results(path: Path) -> Results:
         with path.open("rb") as file:
             return read_results(file.read(MAX_BYTES + 1))
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(f"{path} cannot be read: {cause(error)}") from None
 
 
 def read_results(data: bytes) -> Results:

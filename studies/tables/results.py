@@ -10,7 +10,9 @@ import numpy as np
 
 from ...problems.errors import InputError, unknown
 from ...problems.vectors import Matrix
+from ...solvers import registry
 from ...solvers.engine.experiment import Experiment
+from .headings import MEANINGS, bare, column_key
 from .history import History
 
 COSTS = {
@@ -85,6 +87,15 @@ class Results:
         return list(dict.fromkeys(row.case for row in self.rows))
 
     @property
+    def titles(self) -> dict[str, str]:
+        """The names of our own sweeps' solvers, such as L-BFGS for lbfgs. Anyone else's are as the table has them."""
+        known = {solver.id: solver.title for solver in registry.solvers()}
+        labels = {row.solver: row.solver.partition(" ") for row in self.rows if row.cells.get("experiment")}
+        titles = {label: known[id] + gap + rest for label, (id, gap, rest) in labels.items() if id in known}
+        distinct = len({titles.get(solver, solver) for solver in self.solvers}) == len(self.solvers)
+        return titles if distinct else {}
+
+    @property
     def has_histories(self) -> bool:
         return any(row.history for row in self.rows) and all(case.n for case in self.cases)
 
@@ -108,6 +119,9 @@ class Results:
     def cost_named(self, name: str | None = None) -> str:
         """The cost column that `name` means, checked."""
         key = column_key(self.usual_cost if name is None else name)
+        if key not in (*self.cost_names, *self.faults):  # f_evals finds a column called NF
+            alike = (each for each in self.cost_names if MEANINGS.get(each, each) == MEANINGS.get(bare(key), bare(key)))
+            key = next(alike, key)
         if key in self.faults:
             raise InputError(self.faults[key])
         if key not in self.cost_names:
@@ -128,6 +142,12 @@ class Results:
         return self.grid(lambda row: row.costs[key] if row.solved else np.inf)
 
 
-def column_key(heading: str) -> str:
-    """A heading without its letter case and spacing."""
-    return "_".join(heading.casefold().replace("-", " ").replace("_", " ").split())
+def cost_words(name: str) -> str:
+    """A cost column in words. One with another heading than ours keeps it too."""
+    if name in COSTS or name not in MEANINGS:
+        return COSTS.get(name, name.replace("_", " "))
+    return f"{COSTS[MEANINGS[name]]} ({name.upper()})" if len(name) < 5 else name.replace("_", " ")
+
+
+def counts_evaluations(name: str) -> bool:
+    return "eval" in MEANINGS.get(name, name)

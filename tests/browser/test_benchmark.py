@@ -54,16 +54,17 @@ def holds(page, row):
 def test_hiding_recomputes_figures_save_and_a_dot_or_a_row_opens_its_run(page, app):
     page.goto(f"{app}/benchmark")
     results = stored("quick")
-    before = standing(page, "lbfgs").nth(1).inner_text()
+    before = standing(page, "L-BFGS").nth(1).inner_text()
+    expect(page.locator(".st-key-benchmark-result")).to_contain_text(re.compile("^By function evaluations, .*BFGS"))
     expect(page.locator(".st-key-profile-data .legendtext")).to_have_count(5)
     expect(page.get_by_role("button", name="Save SVG").first).to_be_in_viewport()
-    assert "barzilai-borwein" in saved(page, "Save SVG").read_text(encoding="utf-8")
+    assert "Barzilai-Borwein" in saved(page, "Save SVG").read_text(encoding="utf-8")
     assert saved(page, "Save PNG").read_bytes().startswith(b"\x89PNG")
     assert len(load_results(saved(page, "CSV")).rows) == len(results.rows)
 
-    page.locator(".st-key-benchmark-shown").get_by_role("button", name="scipy-lbfgsb").last.click()
+    page.locator(".st-key-benchmark-shown").get_by_role("button", name="SciPy L-BFGS-B").last.click()
     expect(page.locator(".st-key-profile-performance .legendtext")).to_have_count(4)
-    expect(standing(page, "lbfgs").nth(1)).not_to_have_text(before)
+    expect(standing(page, "L-BFGS").nth(1)).not_to_have_text(before)
 
     shown = results.showing(results.solvers[:4])
     least = dict(zip(shown.cases, shown.costs("f_evals").min(axis=1), strict=True))
@@ -114,7 +115,7 @@ def test_a_sweep_can_be_cancelled_and_resumed(page, app):
     page.get_by_role("button", name="Resume").click()
     expect(page.get_by_role("button", name="Resume")).to_have_count(0)
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
-    expect(standing(page, "bfgs").nth(2)).to_have_text("100%")
+    expect(standing(page, "BFGS").nth(2)).to_have_text("100%")
     assert len(load_results(saved(page, "CSV")).rows) == 12
 
 
@@ -127,7 +128,9 @@ def test_each_paper_shows_its_verdict_and_a_cell_opens_our_run(page, app):
         expect(page.locator("h2")).to_have_text(
             re.compile(f"^{paper.name} . {tally(paper.findings(stored(paper.id)))}$")
         )
-        expect(page.locator(f".st-key-profile-our-{paper.id} .legendtext").first).to_have_text(paper.method)
+        expect(page.locator(f".st-key-profile-our-{paper.id} .legendtext").first).to_have_text(
+            stored(paper.id).titles[paper.method]
+        )
         expect(page.locator("td .stepscope-verdict")).to_have_count(len(paper.claims))
     click_cell(page, 60, 1)
     holds(page, stored("penalty").showing(["exact-penalty"]).rows[1])

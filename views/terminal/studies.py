@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...problems.errors import InputError
+from ...solvers.storage.disk import cause, write_whole
 from .tables import print_table
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def add_commands(subparsers: Any) -> None:
     parser.set_defaults(handler=_benchmark)
 
     parser = subparsers.add_parser("profile", help="compare the solvers in a table of results")
-    parser.add_argument("file", type=Path, metavar="F.csv", help="columns: problem, solver, and one or more costs")
+    parser.add_argument("file", type=Path, metavar="F.csv", help="a CSV file or an Excel workbook")
     parser.add_argument("--cost", metavar="COLUMN", help="by default the evaluations, or else the first cost column")
     parser.add_argument("--json", action="store_true", help="print each solver's shares of wins and of solved problems")
     parser.add_argument("--html", type=Path, metavar="F", help="draw the profiles in one file that works offline")
@@ -94,12 +95,14 @@ def _benchmark(args: Namespace) -> int:
 
 def _print_summary(results: "Results", cost: str) -> None:
     from ...studies.profiles import performance_profile
-    from ...studies.tables.results import COSTS
-    from ..benchmark.summaries import JUDGED_BY_VALUE, standings
+    from ...studies.tables.results import cost_words
+    from ..benchmark.summaries import JUDGED_BY_VALUE, in_a_sentence, standings
 
-    first = max(results.solvers, key=performance_profile(results, cost).wins)
+    profile = performance_profile(results, cost)
+    print(in_a_sentence(profile, cost))
+    first = max(results.solvers, key=profile.wins)
     table = standings(results, cost, first)
-    title = f"{len(results.cases)} problems, by {COSTS.get(cost, cost)}. Ratios are to {first}, where both solved."
+    title = f"{len(results.cases)} problems, by {cost_words(cost)}. Ratios are to {first}, where both solved."
     print_table(title, list(table[0]), [list(row.values()) for row in table])
     if results.judged_by_value:
         print(JUDGED_BY_VALUE)
@@ -114,7 +117,6 @@ def _profile(args: Namespace) -> int:
     for note in results.notes:
         print(note, file=sys.stderr)
     if args.html:
-        from ...solvers.storage import write_whole
         from ..benchmark.profiles import profiles_page
 
         if args.html.resolve() == args.file.resolve():
@@ -139,7 +141,10 @@ def _papers(args: Namespace) -> int:
         draft = path.with_suffix(".unfinished")
         if not _sweep(each, draft, args):
             return _INTERRUPTED
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except OSError as error:
+            raise InputError(f"{path} cannot be replaced: {cause(error)} The new runs are kept in {draft}.") from None
     for paper in papers().values():
         ours = stored(paper.id)
         table = claim_rows(paper.findings(ours))

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepscope import InputError
-from stepscope.studies.tables import sheet
+from stepscope.studies.tables import layouts, sheet
 from stepscope.studies.tables.reader import read_results
 from stepscope.studies.tables.writer import csv_text
 
@@ -48,14 +48,14 @@ def test_every_way_of_saving_gives_the_same_table(data):
     ("text", "words"),
     [
         ("", "empty"),
-        ("problem,A,B\np,1,2", "problem and solver"),
+        ("one,two\np,1", "No header"),
         ("problem,solver,k", "no rows"),
         ("problem,solver\np,A", "no cost column"),
         ("problem,solver,k,K\np,A,1,2", "two columns called 'k'"),
         ("problem,solver,k\np,A,1\np,A,2", "Lines 2 and 3 are both"),
         ("problem,solver,k\np,A,1\nq,a,2", "line 3, solver is 'a', but elsewhere it is 'A'"),
         ("problem,solver,k\np,A,1,5", "Line 2 has more cells"),
-        ("problem,solver,k\np,A,1\nTotal,,1", "Line 3 has no solver"),
+        ("problem,solver,k\np,A,1\nq,,1", "Line 3 has no solver"),
         ("problem,solver,k\np,A,-1", "cannot be negative"),
         ("problem,solver,k\np,A,1\np,B,12 s", "line 3, k is '12 s'"),
         ('problem,solver,k\np,"A,1\np,B,2', "stray double quote"),
@@ -92,7 +92,7 @@ def test_a_missing_row_is_a_failure_and_is_mentioned():
 
 
 def test_limits_are_named(monkeypatch):
-    monkeypatch.setattr(sheet, "MAX_ROWS", 3)
+    monkeypatch.setattr(layouts, "MAX_ROWS", 3)
     with pytest.raises(InputError, match="limit of 100,000 rows"):
         costs(PLAIN)
     with pytest.raises(InputError, match="limit of 100,000 rows"):

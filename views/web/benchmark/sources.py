@@ -7,6 +7,7 @@ import streamlit as st
 
 from ....problems.errors import InputError
 from ....problems.kinds import KINDS
+from ....solvers import registry
 from ....studies.batch.background import BackgroundSweep
 from ....studies.batch.suites import Suite, picked, suites
 from ....studies.tables.reader import read_results
@@ -44,7 +45,7 @@ def _pick(state: Choices) -> None:
     state.widget("problems", st.multiselect, "Problems", fitting)
     tip = "Numbers of variables. A problem that does not allow one runs at the nearest n that it does."
     state.widget("sizes", st.text_input, "Sizes n", help=tip, max_chars=200)
-    state.widget("solvers", st.multiselect, "Solvers", solvers)
+    state.widget("solvers", st.multiselect, "Solvers", solvers, format_func=lambda id: registry.solver(id).title)
     left, right = st.columns(2)
     tip = "Every solver stops by the same test, such as ‖∇f‖ ≤ this tolerance. Passing it counts as solved."
     state.widget("tol", left.selectbox, "Tolerance", TOLERANCES, format_func="{:.0e}".format, help=tip)
@@ -82,7 +83,7 @@ def _run_button(state: Choices, label: str, suite: Callable[[], Suite]) -> None:
 
 
 def _upload(state: Choices) -> None:
-    file = st.file_uploader("Your results, as CSV", key="benchmark file")
+    file = st.file_uploader("Your results, as CSV or an Excel workbook", key="benchmark file")
     # The file is marked as read only afterwards, so that a rerun that overtakes the reading repeats it.
     if file and st.session_state.get("benchmark read") != file.file_id:
         try:
@@ -93,3 +94,5 @@ def _upload(state: Choices) -> None:
         st.session_state["benchmark read"] = file.file_id
     notice("One row for each solver on each problem, with any costs that you like. n and solved are optional.", "quiet")
     st.code("problem,n,solver,evals\nwood,4,mine,48\nwood,4,theirs,Failed", language=None)
+    notice("Or one column for each solver, as papers print it.", "quiet")
+    st.code("problem,mine,theirs\nwood,48,F", language=None)
