@@ -27,7 +27,9 @@ _SUMMARY = re.compile(
     r"(_(result|of_all|all|cost|" + "|".join(map(re.escape, MEANINGS)) + r"))?"
     r"|((no|number)_of_|%_?)?(solved|wins|failures|failed)|best|min|max"
 )
-_ASIDES = re.compile(r"(no|nr|id|index|number|unnamed:_\d+|m|f\*|f_?min|f_?opt|winner|ratio|speed_?up|notes?)?")
+_ASIDES = re.compile(
+    r"(no|nr|id|index|number|unnamed:_\d+|m|f\*|f_?min|f_?opt|winner|ratio|speed_?up|notes?|remarks?|comments?)?"
+)
 
 
 def column_key(heading: str) -> str:

@@ -91,10 +91,7 @@ class _Layout:
         if "n" in keys or "instance" in keys:
             _fill_down(rows, keys[down], keys.get("n", keys.get("instance", 0)), None)
         places = [i for i in range(len(lower)) if i not in keys.values()]
-        if any(upper):
-            columns = self._grouped(upper, lower, places)
-        else:
-            columns = self._single(lower, places, rows, across)
+        columns = self._grouped(upper, lower, places, rows) if any(upper) else self._single(lower, places, rows, across)
         groups = self._groups(columns, rows)
         if len(rows) * len(groups) > MAX_ROWS:
             raise InputError(f"The table has more than the limit of {MAX_ROWS:,} runs.")
@@ -144,17 +141,20 @@ class _Layout:
         rows: list[Line] = []
         left_out: list[Line] = []
         begun: set[str] = set()
+        totals: set[str] = set()
         for line in reversed(self.body):
             cells, filled = _padded(line.cells, width), [cell for cell in line.cells if cell]
             whose = "" if solver is None else cells[solver]
             if tuple(map(column_key, cells[:3])) in repeated or re.fullmatch(r"[-:=+]{3,}", "".join(filled)):
                 continue
-            if len(filled) == 1 and line.cells[0].startswith("#"):
+            if len(filled) == 1 and line.cells[0].startswith(("#", "```")):
                 continue
             label = cells[name] or filled[0]
             footnote = len(filled) == 1 and _FOOTNOTE.match(label)
-            # Totals stand last, for the table or for one solver. Further up, "Sum" is a problem's name.
-            if footnote or ((whose not in begun or bare(label).startswith("sub")) and is_summary(label)):
+            # Totals stand last, for the table, a solver or each section. Further up, "Sum" is a problem's name.
+            last = whose not in begun or bare(label).startswith("sub") or label in totals
+            if footnote or (last and is_summary(label)):
+                totals.add(label)
                 left_out.append(Line(line.number, [label]))
             elif any(line.cells[width:]):
                 raise InputError(
@@ -192,7 +192,9 @@ class _Layout:
         pairs = {i: pair for i in kept if (pair := _name_and_cost(names[i]))}
         return pairs if len(pairs) == len(kept) else {i: (names[i], "cost") for i in kept}
 
-    def _grouped(self, upper: list[str], lower: list[str], places: list[int]) -> dict[int, tuple[str, str]]:
+    def _grouped(
+        self, upper: list[str], lower: list[str], places: list[int], rows: list[Line]
+    ) -> dict[int, tuple[str, str]]:
         """The same from two rows. A heading that spans columns may stand in any of them, or in each."""
         places = [i for i in places if lower[i] and (upper[i] or lower.count(lower[i]) > 1 or is_cost(lower[i]))]
         blocks: list[list[int]] = []
@@ -205,7 +207,8 @@ class _Layout:
         for block in blocks:
             if not (name := next(filter(None, (upper[i] for i in block)), "")):
                 raise InputError(f"Column {block[0] + 1}, {quoted(lower[block[0]])}, has no solver's name above it.")
-            columns |= {i: (name, lower[i]) for i in block if not is_summary(name)}
+            if not is_summary(name) and not all(_holds_words(rows, i) for i in block):
+                columns |= {i: (name, lower[i]) for i in block}
         # The costs may stand above the solvers.
         if sum(is_cost(name) for name, _ in columns.values()) > sum(is_cost(cost) for _, cost in columns.values()):
             return {i: (name, cost) for i, (cost, name) in columns.items()}

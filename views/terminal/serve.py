@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...problems.errors import InputError
 from ...studies.process import MOST_WORKERS, WORKER_MEMORY
-from ..lessons.shelf import LESSON_FOLDERS
+from ..lessons.shelf import offer_folders
 from ..server.explore_jobs import explore, first_query
 from ..server.pool import POOL
 
@@ -74,14 +74,6 @@ def _greet(host: str, port: int, path: str, browser: bool) -> None:
         webbrowser.open(url)
 
 
-def _offer_lessons(folders: list[Path]) -> None:
-    for folder in folders:
-        if not folder.is_dir():
-            raise InputError(f"--lessons needs a folder of .toml files, and {folder} is not a folder.")
-    if folders:
-        os.environ[LESSON_FOLDERS] = os.pathsep.join(str(folder.resolve()) for folder in folders)
-
-
 def _bound_workers(workers: int | None, gigabytes: float | None) -> None:
     if workers is not None:
         if workers < 1:
@@ -94,7 +86,7 @@ def _bound_workers(workers: int | None, gigabytes: float | None) -> None:
 
 
 def _serve(args: Namespace) -> int:
-    _offer_lessons(args.lessons)
+    offer_folders(args.lessons)
     _bound_workers(args.workers, args.worker_memory)
     port, path = _free_port(args.host, args.port), args.base_path.strip("/")
     threading.Thread(target=_greet, args=(args.host, port, path, not args.no_browser), daemon=True).start()

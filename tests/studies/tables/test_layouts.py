@@ -33,6 +33,8 @@ ONE_COST = {
     "unlabelled totals": WIDE + ",1448,60\n",
     "long totals": LONG + "TOTAL,mine,1448\nTOTAL,theirs,60\nGrand total,,1508\n",
     "subtotal": "problem,solver,k\nrosenbrock,mine,48\nbeale,mine,1400\nTotal,mine,1448\nrosenbrock,theirs,60\n",
+    "sections": WIDE.replace("beale", "Total,48,60\nbeale") + "Total,1400,F\n",
+    "fenced": f"```csv\n{WIDE}```\n",
     "footnote": WIDE + "F = no convergence\n",
     "asides": "No.,Problem,Source,mine,theirs,Best\n1,rosenbrock,MGH,48,60,48\n2,beale,MGH,1400,F,1400\nSum,,,1448,60",
     "margin": "".join(f",{line}\n" for line in WIDE.splitlines()),
