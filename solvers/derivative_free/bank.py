@@ -14,8 +14,9 @@ Numbers = NDArray[np.intp]
 
 
 class Bank:
-    def __init__(self, problem: Counted, x: Vector) -> None:
-        self._problem = problem
+    def __init__(self, problem: Counted, x: Vector, units: Vector) -> None:
+        self._problem, self.units = problem, units
+        """Each variable's unit of length, in which radii and distances are measured."""
         self.points, self.values = np.empty((64, x.size)), np.empty(64)
         """Rows past `size` are spare. A value that is not finite is held as +inf."""
         self.size = self.best = 0

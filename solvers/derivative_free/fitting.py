@@ -32,15 +32,15 @@ class Fit(NamedTuple):
 
 
 def fit_model(
-    bank: Bank, centre: int, radius: float, options: SortOrbitOptions, *, near_only: bool = False
+    bank: Bank, centre: int, radius: float, cap: float, options: SortOrbitOptions, *, near_only: bool = False
 ) -> Steps[Fit | None]:
     """The model around a point of the bank, or None if f has no value on either side of it in some direction."""
     x, f = bank.point(centre)
     order = bank.ordered(centre, options.order_by_value)
-    positions = (bank.points[order] - x) / radius
+    positions = (bank.points[order] - x) / (radius * bank.units)
     lengths = np.sqrt(np.vecdot(positions, positions))
     near = lengths <= options.nearby * _SLACK
-    unused = near | (lengths <= math.sqrt(x.size) * options.max_radius / radius)
+    unused = near | (lengths <= math.sqrt(x.size) * cap / radius)
 
     span = Directions(x.size, options.nearby * options.affine_pivot)
     close = np.flatnonzero(near)[span.take(positions[near])]
@@ -62,11 +62,11 @@ def fit_model(
     if KERNELS[options.kernel].shaped:
         shape = options.shape
         unused &= near | (lengths * shape <= _WIDTHS)
-    affine, phi = (bank.points[members] - x) / radius, partial(bumps, options.kernel, shape)
+    affine, phi = (bank.points[members] - x) / (radius * bank.units), partial(bumps, options.kernel, shape)
     system = Interpolation(affine, positions[unused], phi, options.capacity(x.size), options.extra_pivot)
     members.extend(order[unused][system.taken])
     solution = system.solve(bank.values[members] - f)
-    model = RbfModel(x, f, radius, options.kernel, shape, system.positions, *solution)
+    model = RbfModel(x, f, radius, options.kernel, shape, system.positions, *solution, bank.units)
     fit = Fit(model, gaps if len(far) else gaps[:0])
     yield model.event("model", members=np.array(members), fully_linear=fit.fully_linear, bank=bank.size)
     return fit
@@ -74,7 +74,7 @@ def fit_model(
 
 def probe(line: str, bank: Bank, centre: int, step: Vector) -> Steps[bool]:
     """Evaluate f a step from the centre, or the opposite way if it has no value there. Says whether either had one."""
-    for x in (bank.points[centre] + step, bank.points[centre] - step):
+    for x in (bank.points[centre] + step * bank.units, bank.points[centre] - step * bank.units):
         if not bank.known_undefined(x):
             trial = bank.evaluate(line, x, centre, role=line)
             yield trial

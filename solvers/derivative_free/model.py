@@ -25,6 +25,13 @@ class RbfModel:
     weights: Vector
     constant: float
     tilt: Vector
+    units: Vector
+    """With scaling, u is stretched by these as well as by the radius."""
+
+    @property
+    def reach(self) -> Vector:
+        """The region's half-width along each variable."""
+        return self.radius * self.units
 
     @property
     def rounding(self) -> float:
@@ -45,18 +52,21 @@ class RbfModel:
 
     def sample(self, points: Matrix) -> Vector:
         """The model's estimate of f at each row of `points`."""
-        return self.f + self.values((points - self.centre) / self.radius)
+        return self.f + self.values((points - self.centre) / self.reach)
 
     def event(self, line: str, **more: Fact) -> Model:
         """An event from which `of_event` makes the model again."""
         facts = {name: getattr(self, name) for name in _FACTS}
+        facts |= {"units": self.units} if (self.units != 1).any() else {}
         return Model(line, self.centre, self.f, kind="rbf", facts=facts | more)
 
     @classmethod
     def of_event(cls, event: Model) -> Self | None:
         """The model that an event holds, or None if a long run has thinned it out."""
         positions, weights, tilt = event.array("positions"), event.array("weights"), event.array("tilt")
-        if not (positions.size and weights.size and tilt.size and event.centre.size):
+        units = event.array("units") if "units" in event.facts else np.ones(tilt.size)
+        if not (positions.size and weights.size and tilt.size and units.size and event.centre.size):
             return None
         radius, shape, constant = event.number("radius"), event.number("shape"), event.number("constant")
-        return cls(event.centre, event.f, radius, str(event.facts["kernel"]), shape, positions, weights, constant, tilt)
+        kernel = str(event.facts["kernel"])
+        return cls(event.centre, event.f, radius, kernel, shape, positions, weights, constant, tilt, units)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..options import Options, conflict, inherited, option
+from ..parts.radius_cap import CAP_HELP
 from ..trust_region.ratio import RatioOptions
 from .kernels import KERNELS
 
@@ -44,6 +45,12 @@ class SortOrbitOptions(Options):
         label="First radius",
         primary=True,
     )
+    scaling: bool = option(
+        False,
+        "Measure each variable in units of its size at the start, so that the region is an ellipse. Use it where the "
+        "variables differ much in size. It is not in the papers.",
+        label="Scale by the start",
+    )
     max_points: int | None = option(
         None,
         "The most points that the model may use, at least n + 1. auto: the model size decides.",
@@ -75,10 +82,13 @@ class SortOrbitOptions(Options):
     )
     shrink: float = inherited(RatioOptions, "shrink", 0.5)
     grow: float = inherited(RatioOptions, "grow", 2.0)
-    max_radius: float = inherited(RatioOptions, "max_radius", 50.0)
+    max_radius: float = inherited(RatioOptions, "max_radius", 50.0, help=CAP_HELP)
+    lift_cap: bool = option(
+        True, "Let the default largest radius give way. Off: it always holds, as in the paper.", label="Lift the cap"
+    )
     min_radius: float = option(
         1e-10,
-        "Give up when the radius is below this, times ‖x‖ if that is above 1.",
+        "Give up when the radius is below this, times ‖x‖ held between 1 and 1,000, or is lost in the rounding of x.",
         low=1e-14,
         high=1,
         label="Smallest radius",

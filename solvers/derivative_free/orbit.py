@@ -9,6 +9,7 @@ from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Stop, Test, Verdict
 from ..moments import Moment
+from ..parts.radius_cap import CAP, RadiusCap
 from ..pseudocode import POINT, Glossary, Pseudocode, Symbol
 from ..status import Status
 from .bank import Bank
@@ -16,35 +17,41 @@ from .fitting import Fit, fit_model, probe
 from .options import OrbitOptions, SortOrbitOptions
 from .step import model_step
 
-GLOSSARY = POINT | Glossary(
-    {
-        "Δ": Symbol("the radius of the trust region", "iteration.radius, parameter-change[radius].new"),
-        "d": Symbol("the step", "trial[step].step"),
-        "r": Symbol("actual over predicted fall", "test[ratio].left"),
-        "m": "the model of f",
-        "bank": "all the points evaluated so far",
-        "η₀": "the least ratio accepted from a fully linear model",
-        "η₁": "the ratio of a successful step",
-        "fully linear": "built on nearby points in every direction",
-    },
-    {
-        "centre": "x's number in the bank",
-        "number": "a trial's number in the bank",
-        "from": "the number of the centre that is left",
-        "to": "the number of the new centre",
-        "bank": "how many points the bank holds",
-        "affine": "the numbers of the points in independent directions",
-        "near": "how many of those are near x",
-        "far": "how many are far",
-        "lacking": "how many directions have no point",
-        "members": "the numbers of the model's points",
-        "fully_linear": "whether the model is fully linear",
-        **dict.fromkeys(("kernel", "shape", "positions", "weights", "constant", "tilt"), "a part of the model"),
-        "backtracked": "the point that backtracking along the model's slope found",
-        "actual": "the fall in f",
-        "predicted": "the fall in m",
-        "ratio": "the ratio that caused a change",
-    },
+GLOSSARY = (
+    POINT
+    | CAP
+    | Glossary(
+        {
+            "Δ": Symbol("the radius of the trust region", "iteration.radius, parameter-change[radius].new"),
+            "d": Symbol("the step", "trial[step].step"),
+            "r": Symbol("actual over predicted fall", "test[ratio].left"),
+            "m": "the model of f",
+            "bank": "all the points evaluated so far",
+            "η₀": "the least ratio accepted from a fully linear model",
+            "η₁": "the ratio of a successful step",
+            "fully linear": "built on nearby points in every direction",
+        },
+        {
+            "centre": "x's number in the bank",
+            "number": "a trial's number in the bank",
+            "from": "the number of the centre that is left",
+            "to": "the number of the new centre",
+            "bank": "how many points the bank holds",
+            "affine": "the numbers of the points in independent directions",
+            "near": "how many of those are near x",
+            "far": "how many are far",
+            "lacking": "how many directions have no point",
+            "members": "the numbers of the model's points",
+            "fully_linear": "whether the model is fully linear",
+            **dict.fromkeys(
+                ("kernel", "shape", "positions", "weights", "constant", "tilt", "units"), "a part of the model"
+            ),
+            "backtracked": "the point that backtracking along the model's slope found",
+            "actual": "the fall in f",
+            "predicted": "the fall in m",
+            "ratio": "the ratio that caused a change",
+        },
+    )
 )
 PSEUDOCODE = Pseudocode(
     {
@@ -71,10 +78,15 @@ _TOO_SMALL = (
 )
 
 
+def units_of(start: Vector, scaling: bool) -> Vector:
+    """Each variable's unit of length. A start at 0 tells nothing of a variable's size."""
+    return np.where(np.abs(start) > 1e-100, np.abs(start), 1.0) if scaling else np.ones_like(start)
+
+
 def orbit(problem: Counted, x: Vector, options: SortOrbitOptions) -> Events:
-    run = _Orbit(Bank(problem, x), options)
+    run = _Orbit(Bank(problem, x, units_of(x, options.scaling)), options)
     yield Iteration("start", x, run.bank.first_value, facts={"centre": 0, "radius": run.radius})
-    for axis in np.eye(x.size):
+    for axis in np.diag(run.bank.units):
         yield run.bank.evaluate("bank", x + run.radius * axis, run.centre, role="first")
     if (yield from run.recentre()):
         yield run.iteration()
@@ -99,11 +111,14 @@ class _Orbit:
 
     def __init__(self, bank: Bank, options: SortOrbitOptions) -> None:
         self.bank, self.options, self.centre = bank, options, 0
-        self.radius = options.radius or min(options.max_radius, max(1.0, float(np.abs(bank.points[0]).max())))
+        size = float(np.abs(bank.points[0] / bank.units).max())
+        self.radius = options.radius or min(options.max_radius, max(1.0, size))
+        self.cap = RadiusCap(options, options.max_radius, options.lift_cap)
 
     @property
     def smallest_radius(self) -> float:
-        return self.options.min_radius * max(1.0, norm(self.bank.points[self.centre]))
+        size = norm(self.bank.points[self.centre] / self.bank.units)
+        return max(self.options.min_radius * min(max(1.0, size), 1e3), 1e-14 * size)
 
     def iteration(self) -> Iteration:
         return Iteration("check", *self.bank.point(self.centre), facts={"centre": self.centre, "radius": self.radius})
@@ -135,7 +150,7 @@ class _Orbit:
         if not 0 < predicted < math.inf:
             yield Safeguard("trial", "no-predicted-fall")
             return -math.inf, False
-        x, first = model.centre + model.radius * u, model.centre + model.radius * backtracked
+        x, first = model.centre + model.reach * u, model.centre + model.reach * backtracked
         trial = self.bank.evaluate("trial", x, self.centre, "step", predicted=predicted, backtracked=first)
         yield trial
         if not math.isfinite(trial.f):
@@ -153,7 +168,8 @@ class _Orbit:
         return ratio, norm(u) > 0.5
 
     def resize(self, line: str, factor: float, cause: str, **facts: float) -> Events:
-        return self._set_radius(line, min(factor * self.radius, self.options.max_radius), cause, **facts)
+        new = yield from self.cap.allow(line, self.radius, factor * self.radius)
+        yield from self._set_radius(line, new, cause, **facts)
 
     def improve(self, fit: Fit) -> Events:
         """Evaluate f in the missing direction in which the model is lowest."""
@@ -168,7 +184,9 @@ class _Orbit:
             yield ParameterChange(line, "radius", old, new, cause, facts=facts)
 
     def _fit(self, *, near_only: bool = False) -> Steps[Fit | None]:
-        fit = yield from fit_model(self.bank, self.centre, self.radius, self.options, near_only=near_only)
+        fit = yield from fit_model(
+            self.bank, self.centre, self.radius, self.cap.value, self.options, near_only=near_only
+        )
         if not fit:
             yield from self.resize("geometry", self.options.shrink, "undefined")
         return fit
@@ -183,14 +201,15 @@ class _Orbit:
         """Stop, unless the flat model says nothing about the best point, which is what a run returns."""
         options, model = self.options, fit.model
         best, lowest = self.bank.point(self.bank.best)
-        if lowest < model.f and norm(best - model.centre) > options.nearby * self.radius:
+        if lowest < model.f and norm((best - model.centre) / model.units) > options.nearby * self.radius:
             yield from self._move_to_best("critical")
         elif EPSILON * abs(model.f) > 100 * options.tol * self.radius:
             detail = "The model is flat, but rounding in f could hide a slope far above the tolerance."
             yield Stop("critical", Status.STALLED, detail)
         else:
-            detail = f"A model with points within {options.nearby * self.radius:.2g} of x has a slope of at most"
-            yield Stop("critical", Status.CONVERGED, f"{detail} {options.tol / 2:g}.")
+            detail = f"model with points within {options.nearby * self.radius:.2g} of x has a slope of at most"
+            opening = "In the units of the start, a" if options.scaling else "A"
+            yield Stop("critical", Status.CONVERGED, f"{opening} {detail} {options.tol / 2:g}.")
 
     def _move_to_best(self, line: str) -> Events:
         bank = self.bank
@@ -201,7 +220,7 @@ class _Orbit:
 
 
 _MAX_N = 100
-_PRESETS = {"paper": {"kernel": "cubic", "model_size": "lean"}}
+_PRESETS = {"paper": {"kernel": "cubic", "model_size": "lean", "lift_cap": False}}
 _LACKING = Example(
     "A direction is lacking",
     "No near point in the bank gives a second direction, so f is evaluated just to make a model possible.",

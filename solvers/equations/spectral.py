@@ -7,7 +7,7 @@ from ...problems.vectors import Vector, norm
 from ..counted import Counted
 from ..events import Iteration, ParameterChange, Safeguard, Steps
 from ..options import option
-from ..parts.arithmetic import Point, negligible, stalled
+from ..parts.arithmetic import Point, stalled, too_short
 from ..parts.reference import REFERENCE, ReferenceOptions
 from ..pseudocode import RESIDUAL, SECANT, Glossary, Symbol
 
@@ -82,7 +82,7 @@ def update_sigma(options: ResidualOptions, sigma: float, s: Vector, y: Vector, n
         yield ParameterChange("update", "sigma", sigma, estimate)
         return estimate
     if math.isnan(estimate):
-        if negligible(norm(s), new.x):
+        if too_short(s, new.x):
             yield stalled("update")
         yield Safeguard("update", "no-curvature")
         estimate, cause = 1 / min(max(norm(new.g), 1e-5), 1.0), "fallback"  # La Cruz, Martínez and Raydan's rule

@@ -3,10 +3,10 @@
 import math
 from functools import cache
 
-from ...problems.vectors import Vector, norm
+from ...problems.vectors import Vector
 from ..counted import Counted
 from ..events import ParameterChange, Reason, Steps, Test, Trial, Verdict
-from ..parts.arithmetic import Point, negligible, stalled
+from ..parts.arithmetic import Point, stalled, too_short
 from ..parts.line_search import shorter
 from .spectral import evaluate
 
@@ -43,7 +43,7 @@ def shorten(
     """Each side's next t, by interpolation."""
     slope = -2 * here.f  # the merit's slope along a Newton step, which stands in for the unknown one
     next_plus, next_minus = shorter(t_plus, here.f, slope, plus.f), shorter(t_minus, here.f, slope, minus.f)
-    if negligible(max(next_plus, next_minus) * norm(d), here.x):
+    if too_short(max(next_plus, next_minus) * d, here.x):
         yield stalled("shorten")
     yield ParameterChange("shorten", "t", t_plus, next_plus, facts={"minus": next_minus})
     return next_plus, next_minus

@@ -12,7 +12,7 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, ParameterChange, Reason, Region, Safeguard, Steps, Test, Trial, Verdict
 from ..moments import Moment
 from ..options import option
-from ..parts.arithmetic import Point, negligible, reduction_ratio, stalled
+from ..parts.arithmetic import Point, reduction_ratio, stalled, too_short
 from ..parts.line_search import WOLFE, Lines, wolfe
 from ..parts.search_options import WolfeOptions
 from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
@@ -132,7 +132,8 @@ def _flow_step(problem: Counted, options: HtsaOptions, here: Point, memory: Limi
     arc = Arc(memory.matrix, here)
     yield arc.model("model", time_step=h, pairs=len(memory.pairs))
     d = arc.step(h)
-    if negligible(length := norm(d), here.x):
+    length = norm(d)
+    if too_short(d, here.x):
         yield stalled("flow")
     yield Region("flow", here.x, length, facts={"time_step": h})
     x = here.x + d
@@ -153,7 +154,7 @@ def _subspace_step(
     yield arc.model("subspace", time_step=h, pairs=len(memory.pairs), mix=z, lengths=lengths)
     d = z @ gradients
     slope = float(here.g @ d)
-    if not -math.inf < slope < 0 or negligible(norm(d), here.x):
+    if not -math.inf < slope < 0 or too_short(d, here.x):
         yield Safeguard("second", "no-subspace-step")
         return Attempt(arc.step(h), None, None)
     x = here.x + d

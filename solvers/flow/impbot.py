@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problems.sizes import MAX_DENSE_N
-from ...problems.vectors import Vector, norm
+from ...problems.vectors import Vector
 from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Trial, Verdict
 from ..moments import Moment
 from ..options import conflict, option
-from ..parts.arithmetic import Point, negligible, stalled
+from ..parts.arithmetic import Point, stalled, too_short
 from ..parts.search_options import DecreaseOptions
 from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
 from .attempt import decrease_test, settle
@@ -98,7 +98,7 @@ def _step(problem: Counted, options: ImpbotOptions, here: Point, arc: Arc, h: fl
     """Slide back along the arc until a trial is accepted. Returns it and its time step."""
     while True:
         d = arc.step(h)
-        if negligible(norm(d), here.x):
+        if too_short(d, here.x):
             yield stalled("flow")
         x = here.x + d
         f = problem.f(x)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problems.sizes import MAX_DENSE_N
-from ...problems.vectors import EPSILON, Vector, norm
+from ...problems.vectors import EPSILON, Vector, sizes_of
 from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Reason, Relation, Safeguard, Steps, Stop, Test, Trial, Verdict
 from ..moments import Moment
 from ..options import Options, inherited, option
-from ..parts.arithmetic import negligible, noise, stalled
+from ..parts.arithmetic import noise, stalled, too_short
 from ..pseudocode import POINT, Glossary, Pseudocode, Symbol
 from ..status import Status
 
@@ -47,7 +47,7 @@ GLOSSARY = POINT | Glossary(
         "r": Symbol("the reflected point", "trial[reflect].x"),
         "e": Symbol("the expanded point", "trial[expand].x"),
     },
-    {"axis": "the axis of a probe"},
+    {"axis": "the axis of a probe", "units": "each variable's unit of length from now on"},
 )
 PSEUDOCODE = Pseudocode(
     {
@@ -65,6 +65,8 @@ PSEUDOCODE = Pseudocode(
     },
     GLOSSARY,
 )
+_ROOT_EPSILON = math.sqrt(EPSILON)
+_TINY, _STEEP = 1e-3, 1e3
 _BEATS = {"best": "f(r) < f(best)", "second worst": "f(r) < f(second worst)", "worst": "f(r) < f(worst)"}
 
 
@@ -73,24 +75,29 @@ def nelder_mead(problem: Counted, x: Vector, options: SimplexOptions) -> Events:
     yield Iteration("start", x, f)
     simplex = _Simplex(problem, options)
     edges: float | Vector = options.simplex_size or 0.25 * np.maximum(np.abs(x), 1.0)
+    start = x
     while True:
         yield from simplex.surround("build", x, f, x + edges * np.eye(x.size))
         while True:
             yield from simplex.move()
             x, f, size = simplex.corners[0].copy(), float(simplex.values[0]), simplex.size()
             yield Iteration("check", x, f, g_norm=size)
-            if size <= options.tol or negligible(size / 4, x):
+            if size <= options.tol and simplex.refine(start):
+                yield Safeguard("check", "small-variables", facts={"units": simplex.units})
+            elif size <= options.tol or too_short(simplex.widths() / 4, x):
                 break
         small = Test("check", "small simplex", size, "<=", options.tol, "size ≤ tol", None)
         yield small
-        lower = yield from _probe(problem, x, f, max(10 * options.tol, math.sqrt(EPSILON) * norm(x)))
+        reach = np.maximum(10 * options.tol * simplex.units, _ROOT_EPSILON * np.abs(x))
+        lower = yield from _probe(problem, x, f, reach)
         if lower is None:
-            detail = f"The simplex shrank to a size of {size:.2g}, and no probe along an axis found a lower point."
+            own = " in the variables' own units" * bool((simplex.units < 1).any())
+            detail = f"The simplex shrank to a size of {size:.2g}{own}, and no probe along an axis found a lower point."
             yield Stop("probe", Status.CONVERGED, detail) if small.passed else stalled("probe")
         else:
             yield Safeguard("probe", "restart")
             # A small new simplex that points downhill: one like the first could collapse in the same way.
-            edges = 10 * float((lower[0] - x).sum())
+            edges = 10 * float(((lower[0] - x) / simplex.units).sum()) * simplex.units
             x, f = lower
 
 
@@ -100,10 +107,29 @@ class _Simplex:
     def __init__(self, problem: Counted, options: SimplexOptions) -> None:
         self._problem, self._options = problem, options
         self.corners, self.values = np.empty((0, problem.n)), np.empty(0)
+        self.units = np.ones(problem.n)
+        """Each variable's unit of length, in which the size is measured."""
 
     def size(self) -> float:
-        edges = self.corners[1:] - self.corners[0]
+        edges = (self.corners[1:] - self.corners[0]) / self.units
         return math.sqrt(np.einsum("ij,ij->i", edges, edges).max())
+
+    def widths(self) -> Vector:
+        """How far the other corners reach from the best, along each variable."""
+        return np.asarray(np.abs(self.corners[1:] - self.corners[0]).max(axis=0))
+
+    def refine(self, start: Vector) -> bool:
+        """Measure tiny variables by their own size from now on, if the tolerance has not pinned them down.
+
+        A variable near 0 need not be tiny. It is if it began so, or if f still differs much between the corners.
+        """
+        tol, x = self._options.tol, np.abs(self.corners[0])
+        steep = self.values[-1] - self.values[0] > _STEEP * tol + noise(self.values[0])
+        sizes = np.minimum(sizes_of(x, start), np.maximum(x, tol) if steep else 1.0)
+        if (self.units < 1).any() or not (sizes < _TINY).any():
+            return False
+        self.units = np.where(sizes < _TINY, sizes, 1.0).clip(1e-100)
+        return True
 
     def move(self) -> Steps[None]:
         """Replace the worst corner, or shrink."""
@@ -177,10 +203,10 @@ def _judge(new: Trial, relation: Relation, value: float, formula: str) -> Steps[
     return test.passed
 
 
-def _probe(problem: Counted, x: Vector, f: float, reach: float) -> Steps[tuple[Vector, float] | None]:
+def _probe(problem: Counted, x: Vector, f: float, reach: Vector) -> Steps[tuple[Vector, float] | None]:
     """A lower point along some axis. A simplex can collapse away from any minimum, so O'Neill (1971) checks."""
     for axis in range(x.size):
-        for step in (reach, -reach):
+        for step in (reach[axis], -reach[axis]):
             near = x.copy()
             near[axis] += step
             value = problem.f(near)

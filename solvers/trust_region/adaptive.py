@@ -10,7 +10,7 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, ParameterChange, Reason, Region, Safeguard, Steps, Trial, Verdict
 from ..moments import Moment
 from ..options import option
-from ..parts.arithmetic import Point, finite, negligible, stalled
+from ..parts.arithmetic import Point, finite, stalled, too_short
 from ..parts.filter import Filter
 from ..parts.reference import REFERENCE, ReferenceRule
 from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
@@ -130,9 +130,9 @@ def trust_region_step(
     yield Region("region", z.x, radius, facts={"scale": nu, "full_step": full_step})
     while True:
         length = min(full_step, radius)
-        if negligible(length, z.x):
-            yield stalled("shrink")
         d = -(length / g_norm) * z.g
+        if too_short(d, z.x):
+            yield stalled("shrink")
         x = z.x + d
         f = problem.f(x)
         yield Trial("trial", x, f, facts={"case": "boundary" if length == radius else "interior"})

@@ -12,11 +12,14 @@ from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, ParameterChange, Reason, Region, Safeguard, Steps, Trial, Verdict
 from ..moments import Moment
 from ..options import inherited, option
-from ..parts.arithmetic import Point, finite, negligible, stalled
+from ..parts.arithmetic import Point, finite, stalled, too_short
+from ..parts.radius_cap import CAP, CAP_HELP, RadiusCap
 from ..parts.reference import REFERENCE, ReferenceRule
 from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
 from .ratio import RATIO, RatioOptions, ratio_test
-from .subproblem import SUBPROBLEMS
+from .subproblem import SUBPROBLEMS, Step, exact
+
+_CAUCHY_IN_A_ROW, _CAUCHY_IN_ALL = 20, 100
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class TrustRegionOptions(RatioOptions):
     memory: int = inherited(RatioOptions, "memory", 20, primary=False)
     shrink: float = inherited(RatioOptions, "shrink", 0.25)
     grow: float = inherited(RatioOptions, "grow", 2.0)
-    max_radius: float = inherited(RatioOptions, "max_radius", 1000.0)
+    max_radius: float = inherited(RatioOptions, "max_radius", 1000.0, help=CAP_HELP)
 
     def check(self, n: int) -> None:
         super().check(n)
@@ -45,6 +48,7 @@ GLOSSARY = (
     GRADIENT
     | REFERENCE
     | RATIO
+    | CAP
     | Glossary({"H": Symbol("the Hessian", "model.matrix")}, {"corners": "the bends of the path that the step lies on"})
 )
 PSEUDOCODE = Pseudocode(
@@ -66,7 +70,8 @@ PSEUDOCODE = Pseudocode(
 
 def trust_region(problem: Counted, x: Vector, options: TrustRegionOptions) -> Events:
     here, radius = Point(x, problem.f(x), problem.grad(x)), options.radius
-    rule = ReferenceRule(options, here.f)
+    rule, cap = ReferenceRule(options, here.f), RadiusCap(options, options.max_radius)
+    subproblem = _Subproblem(options.subproblem)
     while True:
         yield Iteration("check", *here)
         yield rule.event("reference")
@@ -77,29 +82,52 @@ def trust_region(problem: Counted, x: Vector, options: TrustRegionOptions) -> Ev
         H = H / 2 + H.T / 2
         yield Model("model", here.x, here.f, here.g, H)
         yield Region("region", here.x, radius)
-        there, r, radius = yield from _step(problem, options, here, H, rule.value, radius)
+        there, r, radius = yield from _step(problem, options, subproblem, here, H, rule.value, radius)
         length, old = norm(there.x - here.x), radius
         if r < options.poor_ratio:
             radius = options.shrink * length
             yield ParameterChange("resize", "radius", old, radius, "poor-ratio", facts={"ratio": r})
-        elif r > options.good_ratio and length >= 0.999 * radius and radius < options.max_radius:
-            radius = min(options.grow * radius, options.max_radius)
-            yield ParameterChange("resize", "radius", old, radius, "good-ratio", facts={"ratio": r})
+        elif r > options.good_ratio and length >= 0.999 * radius:
+            radius = yield from cap.allow("resize", radius, options.grow * radius)
+            if radius > old:
+                yield ParameterChange("resize", "radius", old, radius, "good-ratio", facts={"ratio": r})
         here = there
         rule.feed(here.f)
 
 
+class _Subproblem:
+    """Where H is indefinite the dogleg falls back on steps down the gradient, which crawl if they go on."""
+
+    def __init__(self, name: str) -> None:
+        self._solve = SUBPROBLEMS[name]
+        self._in_a_row = self._in_all = 0
+
+    def step(self, here: Point, H: Matrix, radius: float) -> Steps[Step]:
+        step = self._solve(here.g, H, radius)
+        crawled = self._in_a_row >= _CAUCHY_IN_A_ROW or self._in_all >= _CAUCHY_IN_ALL
+        if step.case != "indefinite":
+            self._in_a_row *= crawled
+            return step
+        yield Safeguard("trial", "exact-for-dogleg" if crawled else "cauchy-for-dogleg")
+        self._in_a_row, self._in_all = self._in_a_row + 1, self._in_all + 1
+        return exact(here.g, H, radius) if crawled else step
+
+
 def _step(
-    problem: Counted, options: TrustRegionOptions, here: Point, H: Matrix, reference: float, radius: float
+    problem: Counted,
+    options: TrustRegionOptions,
+    subproblem: _Subproblem,
+    here: Point,
+    H: Matrix,
+    reference: float,
+    radius: float,
 ) -> Steps[tuple[Point, float, float]]:
     """Shrink the region until a trial is accepted. Returns it, its ratio and the radius."""
     while True:
-        if negligible(radius, here.x):
+        if too_short(np.full_like(here.x, radius), here.x):
             yield stalled("shrink")
-        d, case, corners = SUBPROBLEMS[options.subproblem](here.g, H, radius)
-        if case == "indefinite":
-            yield Safeguard("trial", "cauchy-for-dogleg")
-        if negligible(norm(d), here.x):
+        d, case, corners = yield from subproblem.step(here, H, radius)
+        if too_short(d, here.x):
             yield stalled("trial")
         x = here.x + d
         f = problem.f(x)

@@ -8,7 +8,7 @@ from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, Model, Reason, Safeguard, Steps, Trial, Verdict
 from ..moments import Moment
-from ..parts.arithmetic import Point, finite, negligible, stalled
+from ..parts.arithmetic import Point, finite, stalled, too_short
 from ..parts.filter import Filter
 from ..parts.reference import ReferenceRule
 from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
@@ -59,7 +59,7 @@ def nnfbb(problem: Counted, x: Vector, options: WatchdogOptions) -> Events:
 
 def _unchecked_step(problem: Counted, z: Point, d: Vector) -> Steps[Point | None]:
     """The point z + d, or None if f or its gradient is not defined there."""
-    if negligible(norm(d), z.x):
+    if too_short(d, z.x):
         yield stalled("trial")
     x = z.x + d
     f = problem.f(x)
