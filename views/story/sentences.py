@@ -209,6 +209,11 @@ class Sentences(Marks):
         return f"{'The ' * (len(name) > 1)}{name} {moves}."
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
+        if event.name == "lift-cap":
+            return (
+                f"The largest radius, {num(event.number('cap'))}, has held back many good steps, so there is still a "
+                "long way to go. From now on the radius may grow past it."
+            )
         return (
             f"The usual rule cannot be used here, so the method falls back on another ({event.name.replace('-', ' ')})."
         )

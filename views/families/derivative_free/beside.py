@@ -14,6 +14,8 @@ from ...scene import Panel, Scene, Style, styles
 _WIDER = 1.6
 """A grid reaches this far past its square window, since a panel is seldom square."""
 _SECONDS = 0.7
+RING = np.array([(math.cos(angle), math.sin(angle)) for angle in np.linspace(0, 2 * math.pi, 49)])
+"""The unit circle, from which a scaled region's ellipse is made."""
 
 
 def _side(samples: int, models: int, most: int) -> int:
@@ -46,7 +48,7 @@ class BesideCloseup:
         if model:
             window = tiles.square((left + right) / 2, (bottom + top) / 2, _WIDER * (right - left) / 2)
             # Without f(x), which would swamp the model's small changes near a minimum.
-            values = model.values((tiles.lattice(window, self._side) - model.centre) / model.radius)
+            values = model.values((tiles.lattice(window, self._side) - model.centre) / model.reach)
             self.panel.grid(window, values.reshape(self._side, -1), styles.TERRAIN, "beside")
 
     def finish(self) -> None:
@@ -97,12 +99,15 @@ class BesideSection:
             window, basis, side = (left, right, bottom, top), samples["basis"], len(samples["values"])
             self._true.grid(window, samples["values"], styles.TERRAIN, "beside")
         self._true.note("on a plane through x and the step" if samples else "not sampled at this step", "beside")
-        values = model.values(tiles.lattice(window, side) @ basis / model.radius)
+        values = model.values(tiles.lattice(window, side) @ basis / model.reach)
         self.panel.grid(window, values.reshape(side, side), styles.TERRAIN, "beside")
         self._basis, self._centre = basis, model.centre
         for panel in (self._true, self.panel):
             panel.view(*tiles.square(0, 0, 1.3 * reach))
-            panel.circle(0, 0, model.radius, styles.REGION, "beside")
+            if (model.units == 1).all():
+                panel.circle(0, 0, model.radius, styles.REGION, "beside")
+            else:
+                panel.line(RING / np.linalg.norm(RING @ basis / model.reach, axis=1)[:, None], styles.REGION, "beside")
             panel.point(0, 0, styles.CURRENT, "beside")
 
     def trial(self, x: Vector, style: Style) -> None:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ....problems.vectors import Vector
+from ....problems.vectors import Vector, norm
 from ....solvers import events as ev
 from ....solvers.derivative_free.model import RbfModel
+from ....solvers.derivative_free.orbit import units_of
 from ....solvers.engine.recording import Recording
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
@@ -14,7 +15,7 @@ from ...scene.scene import Tone
 from ...story import Story, looks
 from ...story.state import Tried, distance
 from .bank import DIRECTION_POINT, EXTRA_POINT, BankPicture
-from .beside import BesideCloseup, BesideSection
+from .beside import RING, BesideCloseup, BesideSection
 
 SHORT = 1 / 8
 """The picture zooms in on a step below this share of the radius."""
@@ -39,6 +40,8 @@ class OrbitDrawing(Story):
         scene.tones = {**scene.tones, **_TONES}
         self.rbf: RbfModel | None = None
         """The latest model. It stays on show until the next one."""
+        self.units = units_of(run.x0, bool(run.options.get("scaling")))
+        self._longest = float(self.units.max())
         self.bank = BankPicture(scene, run, self.map)
         scene.panels = {"bank": self.bank.chart} | scene.panels
         self.norms.title = "Slope of the model at x"
@@ -59,10 +62,24 @@ class OrbitDrawing(Story):
 
     def reach(self) -> float:
         """The region and a little around it, unless the coming step is too short to see at that scale."""
-        trial, radius = self.ahead(ev.Trial), self.region.radius if self.region else math.nan
+        trial, radius = self.ahead(ev.Trial), self.region.radius * self._longest if self.region else math.nan
         length = distance(trial.x, self.origin) if trial and trial.role == "step" else math.nan
         # The close-up of two variables can wait, and zoom in at the trial itself.
         return 5 * length if 0 < length < SHORT * radius and not self._closeup else 1.2 * radius
+
+    def radii_away(self, tried: Tried) -> float:
+        """The length of a step, as a share of the way to the region's edge."""
+        if not (self.region and tried.length > 0):
+            return tried.length
+        return distance(tried.event.x / self.units, tried.origin / self.units) / self.region.radius
+
+    def _ring(self, centre: Vector, radius: float, style: Style) -> None:
+        """A region: a circle, or with scaling the outline of an ellipse."""
+        if self.n == 1 or (self.units == 1).all():
+            self.map.circle(centre, radius * self._longest, style, "region")
+        elif centre.size:
+            axes, lengths, _ = np.linalg.svd(self.map.plane.basis * self.units, full_matrices=False)
+            self.map.region(centre + radius * (RING * lengths) @ axes.T @ self.map.plane.basis, style, "region")
 
     def _follow(self) -> None:
         if self._closeup:
@@ -75,16 +92,19 @@ class OrbitDrawing(Story):
         number = int(event.number("centre", 0))
         if not self.bank.points:
             self.bank.add(number, event.x, event.f)
-            self.map.focus(event.x, 1.2 * event.number("radius"))
+            self.map.focus(event.x, 1.2 * event.number("radius") * self._longest)
         self.bank.centre(number, event.f)
         if self.rbf and self._beside:
             self._beside.panel.note("as it was before this iteration", "fitted")
 
     def draw_region(self, event: ev.Region) -> None:
         self.last_region = None  # a change of radius has had its own step
-        super().draw_region(event)
+        self._ring(event.centre, event.radius, styles.REGION)
+        self.map.focus(event.centre, self.reach())
+        self.radii.series(self.k, event.radius, looks.HISTORY)
+        self.radii.point(self.k, event.radius, looks.HERE._replace(colour="blue"), "region")
         if event.number("near") < self.n:
-            self.map.circle(event.centre, self.option("nearby") * event.radius, _NEAR, "region")
+            self._ring(event.centre, self.option("nearby") * event.radius, _NEAR)
         numbers = [int(number) for number in event.array("affine")]
         self.bank.use(numbers)
         for rank, number in enumerate(numbers if self.n == 2 else []):
@@ -122,7 +142,7 @@ class OrbitDrawing(Story):
         self.map.model(
             lambda steps: model.sample(model.centre + steps),
             model.centre,
-            3 * model.radius,
+            3 * model.radius * self._longest,
             styles.MODEL_CURVE,
             "fitted",
         )
@@ -131,7 +151,7 @@ class OrbitDrawing(Story):
         for rank, (number, u) in enumerate(zip(members[1:], model.positions[1:, 0], strict=False)):
             if number in self.bank.points:
                 style = (EXTRA_POINT if rank else DIRECTION_POINT)._replace(pin=False, label="")
-                self.slices.panel.point(u * model.radius, self.bank.points[number][1], style, "slice")
+                self.slices.panel.point(u * model.reach[0], self.bank.points[number][1], style, "slice")
 
     def _slice(self, model: RbfModel, direction: Vector, span: tuple[float, float], note: str) -> None:
         t = np.linspace(*span, 41 if self.n == 1 else 15)
@@ -144,9 +164,8 @@ class OrbitDrawing(Story):
             note = "m's zigzag is rounding error"
         self.slices.begin(model.centre, direction, span, holds, wishes, note)
         self.slices.curve(t, predicted, styles.MODEL_CURVE)
-        self.slices.panel.box(
-            (-model.radius, model.radius, -math.inf, math.inf), styles.REGION._replace(label="", width=1), "slice"
-        )
+        edge = 1 / norm(direction / model.reach)
+        self.slices.panel.box((-edge, edge, -math.inf, math.inf), styles.REGION._replace(label="", width=1), "slice")
         self.slices.panel.point(0, model.f, looks.PINNED_HERE, "slice")
 
     def place(self, tried: Tried) -> float:
@@ -157,7 +176,8 @@ class OrbitDrawing(Story):
             self.scene.end("slice")
             return
         if self.n > 1:
-            end = 1.2 * (self.rbf.radius if self.rbf.radius <= 3 * tried.length else 1.5 * tried.length)
+            share = self.radii_away(tried)
+            end = 1.2 * tried.length * (1 / share if share >= 1 / 3 else 1.5)
             self._slice(self.rbf, (tried.event.x - tried.origin) / tried.length, (-0.1 * end, end), "")
         panel, at = self.slices.panel, self.place(tried)
         panel.point(at, self.rbf.f - tried.event.number("predicted"), _PROMISED._replace(label="predicted"), "slice")
@@ -172,7 +192,7 @@ class OrbitDrawing(Story):
         if event.role == "step":
             self.map.point(event.x, style, f"open {tried.number}")
             self.draw_slice(tried)
-            if self.region and tried.length < SHORT * self.region.radius:
+            if self.region and self.radii_away(tried) < SHORT:
                 self.map.focus(tried.origin, 5 * tried.length)
                 self._follow()
             if self._section:
@@ -226,7 +246,7 @@ class OrbitDrawing(Story):
         moved = tried and event.cause.endswith("ratio") and tried.tests and tried.tests[-1].passed
         centre = tried.event.x if tried and moved else self.origin
         self.scene.end("region")
-        self.map.circle(self.origin, event.old, styles.OLD_REGION, "region")
-        self.map.circle(centre, event.new, styles.REGION, "region")
-        self.map.focus(centre, max(event.old, event.new))
+        self._ring(self.origin, event.old, styles.OLD_REGION)
+        self._ring(centre, event.new, styles.REGION)
+        self.map.focus(centre, max(event.old, event.new) * self._longest)
         self._follow()

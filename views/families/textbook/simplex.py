@@ -249,4 +249,9 @@ class SimplexStory(Story):
         return why + then.get(event.line, "No point tried on the line will do, so the whole simplex shrinks.")
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
+        if event.name == "small-variables":
+            return (
+                "The simplex is within the tolerance, but that is coarse for a variable this tiny. From now on each "
+                "tiny variable is measured in units of its own size."
+            )
         return "The probe found a lower point, so the simplex had collapsed too early. A new one is built there."
