@@ -6,6 +6,7 @@ way: to a shorter one for a tiny variable or at the edge of the domain, to a lon
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def differences(function: Function, x: Vector, start: Vector, tol: float = HIDDE
     """A variable counts as tiny if both x and the run's `start` say so. Slopes below `tol` need not be seen."""
     sizes, steps = np.maximum(np.abs(x), np.abs(start)), _STEP * np.maximum(1.0, np.abs(x))
     axes = [_Axis(function, x, i, step) for i, step in enumerate(steps.tolist())]
-    values = np.array([axis.values for axis in axes])
+    values = np.array([value for axis in axes for value in axis.values])
     rounding = _rounding(function, x + _WIDER[-1] * steps, values)
     for axis, size in zip(axes, sizes.tolist(), strict=True):
         if 0 < size < _TINY:
@@ -56,22 +57,22 @@ def differences(function: Function, x: Vector, start: Vector, tol: float = HIDDE
     return Differences(np.array([axis.slope for axis in axes]).T, hidden)
 
 
+def relative_rounding(values: Matrix) -> float:
+    """That of single precision if the values, one point a row, vary and none has more digits."""
+    return _SINGLE if _single(values) and (values != values[0]).any() else EPSILON
+
+
+def _single(values: Matrix) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((values.astype(np.float32) == values).all())
+
+
 def _rounding(function: Function, aside: Vector, values: Matrix) -> float:
-    """The relative rounding of the values: that of single precision if they vary and none has more digits."""
-
-    def single(v: Matrix) -> bool:
-        with np.errstate(over="ignore"):
-            return bool((v.astype(np.float32) == v).all())
-
-    if not (single(values) and values.any()):
-        return EPSILON
-    if (values != values[0, 0]).any():
-        return _SINGLE
-    try:  # equal values may just be round ones
-        other = np.asarray(function(aside))
-    except FunctionError:
-        return EPSILON
-    return _SINGLE if single(other) and (other != values[0, 0]).any() else EPSILON
+    """Equal values may just be round ones, so then one from further off decides."""
+    if _single(values) and values.any() and (values == values[0]).all():
+        with suppress(FunctionError):
+            values = np.array([values[0], function(aside)])
+    return relative_rounding(values)
 
 
 def _largest(v: float | Vector) -> float:

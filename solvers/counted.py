@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.differences import central_differences, difference_hessian
+from ..problems.differences import HIDDEN, difference_hessian, differences
 from ..problems.kinds import Constrained, ConstrainedLeastSquares, Functions, LeastSquares, Objective, Problem, System
 from ..problems.vectors import Matrix, Vector
 
@@ -26,6 +26,8 @@ class Counted:
         self.n = problem.n
         self.f_evals = self.g_evals = self.h_evals = 0
         self.differenced: set[str] = set()
+        self.tol, self.hidden_slope = HIDDEN, 0.0
+        """The least slope that matters, and the most that rounding could hide from the latest differences."""
         self.best_f, self.best_x = math.inf, problem.x0
         self.weight = problem.weight if isinstance(problem, LeastSquares) else 0.5
         """Where f is a sum of squares, it is this times the squared norm of r or F."""
@@ -34,7 +36,13 @@ class Counted:
         self._problem, self._budget, self._scalar, self._vector = problem, max_evaluations, scalar, vector
 
     @staticmethod
-    def of(problem: Problem, max_evaluations: int) -> "Counted":
+    def of(problem: Problem, max_evaluations: int, tol: float = HIDDEN) -> "Counted":
+        calls = Counted._of_kind(problem, max_evaluations)
+        calls.tol = tol
+        return calls
+
+    @staticmethod
+    def _of_kind(problem: Problem, max_evaluations: int) -> "Counted":
         match problem:
             case Constrained():
                 return _Paired(problem, max_evaluations, problem.objective.functions, problem.functions)
@@ -56,7 +64,7 @@ class Counted:
     def hess(self, x: Vector) -> Matrix:
         if self._scalar.second is None:
             self.differenced.add("Hessians")
-            return difference_hessian(self.grad, x)
+            return difference_hessian(self.grad, x, self._problem.x0)
         self.h_evals += 1
         return self._scalar.second(x)
 
@@ -116,7 +124,9 @@ class Counted:
     def _derivative(self, of: Functions, value: Callable[[Vector], float | Vector], x: Vector, name: str) -> Matrix:
         if of.first is None:
             self.differenced.add(name)
-            return central_differences(value, x)
+            slopes, hidden = differences(value, x, self._problem.x0, self.tol)
+            self.hidden_slope = hidden if slopes.ndim == 1 else self.hidden_slope
+            return slopes
         self._pay_derivative(name, x)
         return of.first(x)
 
@@ -175,7 +185,9 @@ class _GradientAsSystem(Counted):
 
     def F(self, x: Vector) -> Vector:
         source, before = self._source, self._source.g_evals
+        source.tol = self.tol
         try:
             return source.grad(x)
         finally:
+            self.hidden_slope = source.hidden_slope
             self.f_evals, self.g_evals = source.f_evals, self.g_evals + source.g_evals - before

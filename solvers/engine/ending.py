@@ -15,7 +15,7 @@ from ..options import Options, describe
 from ..parts.arithmetic import noise
 from ..status import Remark, Status
 from .history import History
-from .outcome import Outcome, Sense
+from .outcome import Outcome, Seen, Sense
 from .second_order import classify_constrained
 from .stationary import classify, near_solution
 
@@ -57,7 +57,7 @@ class Ending:
     @np.errstate(all="ignore")
     def outcome(self, stop: Stop, iterations: int, floor: float) -> Outcome:
         """Below `floor`, f counts as having run off."""
-        calls, recent = self.calls, self.history.recent
+        calls, history, recent = self.calls, self.history, self.history.recent
         x, f, g_norm = (recent[-1].x, recent[-1].f, recent[-1].g_norm) if recent else (self.x0, math.nan, math.nan)
         if stop.x is not None:
             x, f = stop.x, stop.f
@@ -83,7 +83,9 @@ class Ending:
             found = replace(found, multipliers=np.array(stop.facts["multipliers"], dtype=float).ravel())
         where = self._where(found), _multiplier_words(found)
         sentences = [f"{found.opening}.", stop.detail, *where, *notes, self._differenced()]
-        return replace(found, message=" ".join(filter(None, sentences)))
+        best = (calls.best_f, calls.best_x) if calls.best_f < history.best[0] else history.best
+        seen = Seen(history.first_f, *best, "gradients" in calls.differenced)
+        return replace(found, message=" ".join(filter(None, sentences)), seen=seen)
 
     @property
     def _sense(self) -> Sense:
@@ -120,7 +122,10 @@ class Ending:
         return f"{words}, {relation} the tolerance {self.options.tol:g}." if self._measured else ""
 
     def _met(self, x: Vector, f: float, g_norm: float) -> _Judgement:
-        problem, tol = self.problem, self.options.tol
+        problem, tol, hidden = self.problem, self.options.tol, self.calls.hidden_slope
+        if self._measured and hidden > tol:
+            words = f"Differences of f give a slope of {g_norm:.2g}, but rounding in f could hide one of {hidden:.2g}"
+            return Status.STALLED, Remark.ROUNDING, [f"{words}, above the tolerance {tol:g}."]
         notes = [self._measure(g_norm, "within")]
         if self.solver.derivative_free and not self._measured:
             notes.append("Values of f alone cannot prove that the gradient is small.")

@@ -5,7 +5,7 @@ from collections import deque
 from itertools import pairwise
 
 from ...problems.sizes import MAX_DENSE_N
-from ...problems.vectors import norm
+from ...problems.vectors import Vector, norm
 from ..events import Iteration
 from ..parts.arithmetic import noise
 from ..status import Remark
@@ -15,15 +15,19 @@ _LONGEST_CYCLE = 16
 
 
 class History:
-    def __init__(self, n: int) -> None:
+    def __init__(self, x0: Vector) -> None:
+        self.best = math.inf, x0
+        """The lowest iterate's value, and its place."""
         self.first_f = self.first_g_norm = math.nan
-        self.recent: deque[Iteration] = deque(maxlen=_WINDOW if n <= MAX_DENSE_N else 2)
+        self.recent: deque[Iteration] = deque(maxlen=_WINDOW if x0.size <= MAX_DENSE_N else 2)
         """The latest iterates. Of a large problem there is room for the values alone."""
         self._values: deque[float] = deque(maxlen=_WINDOW)
 
     def add(self, event: Iteration) -> None:
         if not self._values:
             self.first_f, self.first_g_norm = event.f, event.g_norm
+        if -math.inf < event.f < self.best[0]:
+            self.best = event.f, event.x
         self.recent.append(event)
         self._values.append(event.f)
 

@@ -66,6 +66,16 @@ _CLOSINGS = {
 _AMISS = (Remark.RISING, Remark.CYCLING, Remark.DIVERGING, Remark.WORSE)
 
 
+class Seen(NamedTuple):
+    """What a diagnosis needs of the way there, even if no events were kept."""
+
+    first_f: float
+    best_f: float
+    best_x: Vector
+    differenced: bool
+    """Whether the gradients came from differences."""
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     status: Status
@@ -84,6 +94,8 @@ class Outcome:
     maximise: bool = False
     multipliers: Vector | None = None
     """The Lagrange multipliers at x, if the solver gave them with its stop."""
+    seen: Seen | None = None
+    """It is not saved with a trace."""
 
     @property
     def success(self) -> bool:

@@ -61,10 +61,10 @@ class Run:
         self, solver: Solver, problem: Problem, x0: Vector, options: Options, limits: Limits = NO_LIMITS
     ) -> None:
         self.solver, self.problem, self.x0, self.options = solver, fit(solver, problem), x0, options
-        self.calls = Counted.of(self.problem, options.max_evaluations)
+        self.calls = Counted.of(self.problem, options.max_evaluations, options.tol)
         self.iteration = -1
         self._limits = limits
-        self._history = History(x0.size)
+        self._history = History(x0)
         self._floor = -math.inf
 
     def __iter__(self) -> Events:

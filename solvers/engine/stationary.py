@@ -68,8 +68,8 @@ class Curvature:
         return np.asarray(np.abs(self.values) > 1e-13 * np.abs(self.values).max())
 
     def newton_step(self, g: Vector) -> Vector:
-        """It does not move where there is no curvature."""
-        parts = np.divide(self.vectors.T @ (self.units * g), self.values, out=np.zeros_like(g), where=self._clear)
+        """It does not move where there is no curvature, and goes downhill where that is negative."""
+        parts = np.divide(self.vectors.T @ (self.units * g), np.abs(self.values), out=np.zeros_like(g), where=self._clear)
         return -self.units * (self.vectors @ parts)
 
     def kantorovich(self, history: History) -> float:
