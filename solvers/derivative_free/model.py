@@ -1,6 +1,6 @@
 """The model: radial bumps on the chosen points, plus a linear function."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -25,7 +25,7 @@ class RbfModel:
     weights: Vector
     constant: float
     tilt: Vector
-    units: Vector
+    units: Vector = field(default_factory=lambda: np.ones(1))
     """With scaling, u is stretched by these as well as by the radius."""
 
     @property

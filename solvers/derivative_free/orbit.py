@@ -9,6 +9,7 @@ from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, ParameterChange, Reason, Safeguard, Steps, Stop, Test, Verdict
 from ..moments import Moment
+from ..options import Value
 from ..parts.radius_cap import CAP, RadiusCap
 from ..pseudocode import POINT, Glossary, Pseudocode, Symbol
 from ..status import Status
@@ -220,7 +221,7 @@ class _Orbit:
 
 
 _MAX_N = 100
-_PRESETS = {"paper": {"kernel": "cubic", "model_size": "lean", "lift_cap": False}}
+_PRESETS: dict[str, dict[str, Value]] = {"paper": {"kernel": "cubic", "model_size": "lean", "lift_cap": False}}
 _LACKING = Example(
     "A direction is lacking",
     "No near point in the bank gives a second direction, so f is evaluated just to make a model possible.",

@@ -11,6 +11,7 @@ from ...problems.errors import FunctionError
 from ...problems.kinds import LeastSquares, Objective
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector, norm, sizes_of
+from ..parts.arithmetic import noise
 from ..status import Remark, Status
 from .history import History
 from .outcome import Sense
@@ -69,7 +70,9 @@ class Curvature:
 
     def newton_step(self, g: Vector) -> Vector:
         """It does not move where there is no curvature, and goes downhill where that is negative."""
-        parts = np.divide(self.vectors.T @ (self.units * g), np.abs(self.values), out=np.zeros_like(g), where=self._clear)
+        parts = np.divide(
+            self.vectors.T @ (self.units * g), np.abs(self.values), out=np.zeros_like(g), where=self._clear
+        )
         return -self.units * (self.vectors @ parts)
 
     def kantorovich(self, history: History) -> float:
@@ -113,6 +116,8 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
     bowl = f"f curves {sense.up} in every direction"
     if g is None and (lowest > 10 * doubt or _deep(curvature, sizes_of(x, x0), history.first_f - f)):
         return Place(Status.CONVERGED, Remark.NONE, f"{bowl}, as it does near a {sense.best}.")
+    if g is None and history.recent and _steep(history):
+        return Place(Status.CONVERGED, Remark.NONE, "f is steep right next to x, as it is at a kink.")
     if (lowest > 10 * doubt and not fickle) or (steady and close and curvature.convex):
         return Place(Status.CONVERGED, Remark.NONE, f"{bowl}, so this is a local {sense.best}.")
     if steady and curvature.convex:
@@ -128,6 +133,16 @@ def _deep(curvature: Curvature, sizes: Vector, fall: float) -> bool:
     """Whether f would climb a fair share of its fall again within the variables' own sizes, whichever way x moved."""
     bend = curvature.hessian * sizes * sizes[:, None]
     return curvature.convex and bool(np.isfinite(bend).all() and np.linalg.eigvalsh(bend)[0] > 1e-3 * fall > 0)
+
+
+def _steep(history: History) -> bool:
+    """Whether the last move, however short, still lowered f in proportion."""
+    *earlier, here = history.recent
+    before = next((each for each in reversed(earlier) if each.f > here.f), None)
+    if before is None:
+        return False
+    length = norm(before.x - here.x)
+    return 0 < length < 1e-4 * max(1.0, norm(here.x)) and before.f - here.f > 1e-3 * length + noise(here.f)
 
 
 def _at_floor(objective: Objective, f: float, history: History) -> Place | None:

@@ -89,7 +89,7 @@ def local_causes(run: Recording) -> Iterator[Finding]:
     elif rounding := _rounding(run, survey, descent, far):
         yield rounding
     elif run.success:
-        yield from _met_too_soon(run, survey, descent) if far else _level(run, descent)
+        yield from _met_too_soon(run, survey, descent) if far else _level(run, survey, descent)
     elif of_equations(run) and not far and survey.jacobian is not None and descent.f > 0.99 * run.f:
         yield Finding(
             "flat",
@@ -122,7 +122,9 @@ def _rounding(run: Recording, survey: Survey, descent: Descent, far: bool) -> Fi
     if run.success:
         blurred = by_values and coarse and (survey.f - descent.f < 1e3 * noise if far else descent.level < 1)
         text = f"Values of f carry rounding of about {noise:.1g}, which hides its changes over a wide area around x."
-        return Finding("rounding", f"{text} Work in double precision, or take a constant out of f.") if blurred else None
+        return (
+            Finding("rounding", f"{text} Work in double precision, or take a constant out of f.") if blurred else None
+        )
     curvature = survey.model[1]
     polished = (np.abs(descent.x - run.x) <= 1e-5 * survey.sizes).all() or survey.f - descent.f <= 100 * noise
     if of_equations(run):
@@ -133,8 +135,8 @@ def _rounding(run: Recording, survey: Survey, descent: Descent, far: bool) -> Fi
         return None  # it was still making real progress
     return Finding(
         "rounding",
-        f"x is about as good as rounding allows: the changes in f that are left are lost in its last digits or in those "
-        f"of x. The tolerance {tol_of(run):g} asks for more than this method can see here.",
+        "x is about as good as rounding allows: the changes in f that are left are lost in its last digits or in "
+        f"those of x. The tolerance {tol_of(run):g} asks for more than this method can see here.",
         tolerance(2 * g_norm),
     )
 
@@ -151,16 +153,17 @@ def _met_too_soon(run: Recording, survey: Survey, descent: Descent) -> Iterator[
     measure = run.outcome.g_norm if run.outcome.g_norm > 0 else tol_of(run)
     yield Finding(
         "scale",
-        f"The tolerance {tol_of(run):g} is too coarse for the scale of this problem, so it was met far from any {goal}. "
-        f"{evidence} Use a smaller tolerance, or rescale so that f and the variables are of size about 1.",
+        f"The tolerance {tol_of(run):g} is too coarse for the scale of this problem, so it was met far from any "
+        f"{goal}. {evidence} Use a smaller tolerance, or rescale so that f and the variables are of size about 1.",
         _scaling(run) or tolerance(1e-6 * measure),
     )
 
 
-def _level(run: Recording, descent: Descent) -> Iterator[Finding]:
+def _level(run: Recording, survey: Survey, descent: Descent) -> Iterator[Finding]:
     """f cannot be lowered nearby, but is the same far and wide."""
     i = descent.level_along
-    plateau = i is not None and run.f != 0 and (run.x[i] != run.x0[i] or not run.iterations)
+    plateau = i is not None and (run.x[i] != run.x0[i] or not run.iterations)
+    plateau = plateau and (run.f != 0 or not run.iterations or survey.underflows())
     if descent.level >= 0.5 and not of_equations(run) and (plateau or run.outcome.remark is Remark.FLAT):
         way = "along a line through x" if i is None else f"over a long way in {run.about.name(i)}"
         text = f"f does not change {way}, so its gradient says nothing there. This is a plateau, or a valley floor"
@@ -172,14 +175,16 @@ def _unequal(run: Recording, survey: Survey) -> Iterator[Finding]:
     curvature, jacobian = survey.model[1], survey.jacobian
     if of_equations(run) and jacobian is not None and (ends := extremes(np.linalg.norm(jacobian, axis=1))):
         most, least, ratio = ends
-        text = f"Equation {most + 1} is about {ratio:.0e} times as steep as equation {least + 1}, so it rules the merit."
+        text = (
+            f"Equation {most + 1} is about {ratio:.0e} times as steep as equation {least + 1}, so it rules the merit."
+        )
         yield Finding("scale", f"{text} Divide it by a constant to even them out.")
     elif curvature and (ends := extremes(np.sqrt(np.abs(curvature.hessian.diagonal())))):
-        most, least, ratio = run.about.name(ends[0]), run.about.name(ends[1]), ends[2]
+        stiff, soft = run.about.name(ends[0]), run.about.name(ends[1])
         yield Finding(
             "scale",
-            f"The variables differ in scale: here a move in {most} counts as much as one about {ratio:.0e} times as long "
-            f"in {least}. Steps that suit one do not suit the other. Change their units to even them out.",
+            f"The variables differ in scale: here a move in {stiff} counts as much as one about {ends[2]:.0e} times "
+            f"as long in {soft}. Steps that suit one do not suit the other. Change their units to even them out.",
             _scaling(run),
         )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -47,15 +48,15 @@ def _findings(run: Recording, calls: Counted, equalities: int) -> Iterator[Findi
     if away.max() > 0.01:
         yield Finding(
             "scale",
-            f"Constraint {away.argmax() + 1} has such small values that it passes the feasibility tolerance, though x is "
-            "far from meeting it. Multiply it by a constant, or use a smaller feasibility tolerance.",
+            f"Constraint {away.argmax() + 1} has such small values that it passes the feasibility tolerance, though x "
+            "is far from meeting it. Multiply it by a constant, or use a smaller feasibility tolerance.",
         )
     elif run.status is Status.CONVERGED and (better := _rescaled(run, calls, equalities, sizes, rows, norm(g * sizes))):
         yield Finding(
             "scale",
-            f"The tolerance {tol_of(run):g} is too coarse for the scale of this problem. In better units, going on from "
-            f"here reaches {value_words(run, better[1], run.f)} at {point_words(run.about, better[0])}, within the "
-            "constraints. Use a smaller tolerance, or rescale so that f and the variables are of size about 1.",
+            f"The tolerance {tol_of(run):g} is too coarse for the scale of this problem. In better units, going on "
+            f"from here reaches {value_words(run, better[1], run.f)} at {point_words(run.about, better[0])}, within "
+            "the constraints. Use a smaller tolerance, or rescale so that f and the variables are of size about 1.",
             tolerance(1e-6 * min(tol_of(run), norm(g))),
         )
 
@@ -64,7 +65,7 @@ def _rescaled(
     run: Recording, calls: Counted, equalities: int, sizes: Vector, rows: Vector, slope: float
 ) -> tuple[Vector, float] | None:
     """A clearly better feasible point that SLSQP finds in even units, within a tenth of each variable's size."""
-    from scipy.optimize import NonlinearConstraint, minimize
+    from scipy.optimize import minimize
 
     if not slope > 0:
         return None
@@ -72,26 +73,22 @@ def _rescaled(
     def at(u: Vector) -> Vector:
         return run.x + sizes * u
 
-    upper = np.where(np.arange(rows.size) < equalities, 0.0, math.inf)
-    parts = [
-        NonlinearConstraint(
-            lambda u, k=k: (calls.c(at(u)) / rows)[k],  # type: ignore[misc]
-            0,
-            upper[k],
-            lambda u, k=k: (calls.jac(at(u)) * sizes / rows[:, None])[k],  # type: ignore[arg-type]
-        )
-        for k in (upper == 0, upper > 0)
-        if k.any()
-    ]
-    result = minimize(
-        lambda u: (calls.f(at(u)) - run.f) / slope,
-        np.zeros(run.n),
-        jac=lambda u: calls.grad(at(u)) * sizes / slope,
-        method="SLSQP",
-        bounds=[(-0.1, 0.1)] * run.n,
-        constraints=parts,
-        options={"maxiter": 8, "ftol": 1e-9},
-    )
-    x = at(result.x)
+    def part(kind: str, which: slice) -> dict[str, Any]:
+        return {
+            "type": kind,
+            "fun": lambda u: (calls.c(at(u)) / rows)[which],
+            "jac": lambda u: (calls.jac(at(u)) * sizes / rows[:, None])[which],
+        }
+
+    settings: Any = {
+        "fun": lambda u: (calls.f(at(u)) - run.f) / slope,
+        "x0": np.zeros(run.n),
+        "method": "SLSQP",
+        "jac": lambda u: calls.grad(at(u)) * sizes / slope,
+        "bounds": [(-0.1, 0.1)] * run.n,
+        "constraints": [part("eq", slice(equalities)), part("ineq", slice(equalities, None))],
+        "options": {"maxiter": 8, "ftol": 1e-9},
+    }
+    x = at(minimize(**settings).x)
     f, broken = calls.f(x), (violations(calls.c(x), equalities) / rows).max()
     return (x, f) if broken <= 1e-7 and f < run.f - 1e-4 * slope and is_far(run, x, f) else None

@@ -40,7 +40,9 @@ def other_solver(run: Recording, found: Sequence[Finding], without_derivatives: 
             continue
         if _does_better(rival, run, without_derivatives):
             cost, there = counted(rival.f_evals, "evaluation"), point_words(run.about, rival.x)
-            text = f"{solver.title} solves this from the same start, in {cost}: {value_words(rival, rival.f)} at {there}."
+            text = (
+                f"{solver.title} solves this from the same start, in {cost}: {value_words(rival, rival.f)} at {there}."
+            )
             yield Finding("other-solver", text, Remedy(f"Try {solver.title}", solver=name))
             return
 

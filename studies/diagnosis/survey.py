@@ -34,7 +34,8 @@ class Ray(NamedTuple):
     """How far f stays as it was, to within its noise."""
     slopes: list[float]
     """The steepness of each stretch on which it fell."""
-    turned: bool
+    open: bool
+    """Whether it was followed to the end without a rise or a steep drop."""
 
 
 @dataclass
@@ -71,7 +72,7 @@ class Survey:
     def noise(self) -> float:
         """The rounding in f near x: what is left of fourth differences, at the finest spacing at which f changes."""
         d = self.sizes * np.random.default_rng(0).uniform(0.5, 1, self.x.size)
-        for spacing in (1e-11, 1e-8, 1e-6, 1e-5, 1e-4):
+        for spacing in (1e-11, 1e-8, 1e-6, 1e-4, 1e-3, 1e-2):
             values = np.array([self.value(self.x + k * spacing * d) for k in (1, 8)])
             if np.isfinite(values).all() and values[0] != values[1]:
                 values = np.insert(values, 1, [self.value(self.x + k * spacing * d) for k in range(2, 8)])
@@ -108,7 +109,7 @@ class Survey:
                     if not done and name != "newton" and ray.level > found.level:
                         found.level, found.level_along = ray.level, name if isinstance(name, int) else None
                     if ray.f < found.f:
-                        found.x, found.f, found.endless = ray.x, ray.f, not ray.turned
+                        found.x, found.f, found.endless = ray.x, ray.f, ray.open
                         found.uneven = _uneven(ray) or (name == "newton" and ray.t > 3)
                 if far(found.x, found.f) or not (np.abs(found.x - x) > 1e-4 * np.abs(found.x)).any():
                     break
@@ -119,20 +120,23 @@ class Survey:
     def ray(self, x: Vector, f: float, d: Vector, t: float) -> Ray:
         """Longer and longer steps along d. It never crosses a rise, so it stays in the basin that x is in."""
         noise = 4 * max(self.noise, EPSILON * abs(f))
-        best, lowest, at, level, slopes = x, f, 0.0, 0.0, []
+        best, lowest, at, level = x, f, 0.0, 0.0
+        slopes: list[float] = []
         for _ in range(40):
             value = self.value(x + t * d)
             if not -math.inf < value <= lowest + noise:
-                return Ray(best, lowest, at, level, slopes, turned=value != -math.inf)
+                return Ray(best, lowest, at, level, slopes, open=False)
             if value < lowest - noise:
                 slopes.append((lowest - value) / (t - at))
                 best, lowest, at = x + t * d, value, t
             elif not slopes:
                 level = t
+            if t >= 1 and slopes and slopes[-1] > 100 * slopes[0]:
+                return Ray(best, lowest, at, level, slopes, open=False)
             if t > 16 * max(at, 1.0) or t > 1e12:
                 break
             t *= 2 if 0.01 < t < 8 else 4
-        return Ray(best, lowest, at, level, slopes, turned=False)
+        return Ray(best, lowest, at, level, slopes, open=True)
 
     def _directions(self, x: Vector, around: bool) -> Iterator[tuple[str | int, Vector, float]]:
         """Each with its name and its first step."""
@@ -171,8 +175,19 @@ class Survey:
         except FunctionError:
             return None, None
 
+    def underflows(self) -> bool:
+        """Whether f, which is 0 here, is so only for lack of digits: on the way from the start it fades out."""
+        near, far, value = 0.0, 1.0, 1.0
+        for _ in range(16):
+            middle = (near + far) / 2
+            if found := self.value(self.x + middle * (self._x0 - self.x)):
+                far, value = middle, found
+            else:
+                near = middle
+        return abs(value) < 1e-100
+
     def kink_along(self, d: Vector) -> bool:
-        """Close in on the sharpest bend near x. The jump in slope across a kink stays; a smooth one halves each time."""
+        """Close in on the sharpest bend near x. The jump in slope stays at a kink, and else halves each time."""
         centre, half = 0.0, 1e-3
         values = [self.value(self.x - half * d), self.f, self.value(self.x + half * d)]
         first = abs(values[0] - 2 * values[1] + values[2]) / half
@@ -192,4 +207,4 @@ class Survey:
 
 def _uneven(ray: Ray) -> bool:
     first = ray.slopes[0]
-    return max(ray.slopes) > 100 * first or ray.level >= 0.01 or (not ray.turned and ray.slopes[-1] < first / 100)
+    return max(ray.slopes) > 100 * first or ray.level >= 0.01 or (ray.open and ray.slopes[-1] < first / 100)

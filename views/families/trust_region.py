@@ -20,8 +20,8 @@ _CASES = {
 _SAFEGUARDS = {
     "no-hessian": "The Hessian is not finite here, so the model is flat: it uses the slope alone.",
     "cauchy-for-dogleg": "The model has no lowest point, so there is no dogleg path. The step follows the gradient.",
-    "exact-for-dogleg": "Again there is no dogleg path. Steps down the gradient have been crawling, so this one goes to "
-    "the model's lowest point in the region.",
+    "exact-for-dogleg": "Again there is no dogleg path. Steps down the gradient have been crawling, so this one goes "
+    "to the model's lowest point in the region.",
     "values-are-noise": "The two values of f differ only by rounding, so γ is estimated from the gradients alone.",
     "no-upward-curvature": "f did not curve up along this step, so γ falls back on a small value: a nearly flat model.",
     "size-of-curvature": "f did not curve up along this step, so γ uses only how much the gradient changed.",
