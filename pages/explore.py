@@ -1,5 +1,6 @@
 """The Explore page: one run, step by step."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -9,7 +10,7 @@ from stepscope.problems.kinds import KINDS
 from stepscope.solvers import registry
 from stepscope.views import links
 from stepscope.views.export.statement import on_one_line
-from stepscope.views.server.explore_jobs import Shown, example_of, explore, first_query
+from stepscope.views.server.explore_jobs import Shown, example_of, explore, findings, first_query
 from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient
 from stepscope.views.web.explore.solver_picker import solver_picker
 from stepscope.views.web.explore.state import Settings, settings
@@ -40,6 +41,7 @@ def render() -> None:
             _formula(shown)
         else:
             notice("This is the saved trace that you opened. Change any setting to go back to your own run.", "info")
+        diagnosis = st.empty()
     with stage:
         _player(state, shown)
     with st.sidebar:
@@ -50,6 +52,10 @@ def render() -> None:
             show_gradient(shown)
         take_away(state, shown)
         open_file(state)
+    if shown.ended and state.loaded is None:
+        with suppress(InputError):  # a diagnosis that takes too long is just left out
+            if found := compute(findings, shown.ended, seconds=15):
+                diagnosis.html(f'<div class="stepscope-notice stepscope-info">{found}</div>')
 
 
 def _resolve(state: Settings) -> Shown:

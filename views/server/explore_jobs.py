@@ -12,7 +12,9 @@ from ...solvers.declaration import Example
 from ...solvers.engine.experiment import Experiment
 from ...solvers.engine.recording import Recording
 from ...solvers.engine.runner import Limits
+from ...studies.diagnosis import diagnose
 from .. import links
+from ..export.findings import findings_html
 from ..families import scene_of
 from ..numbers import coordinates
 from ..scene import Scene
@@ -55,6 +57,8 @@ class Shown:
     picture: Picture | None = None
     moment: int | None = None
     """The step at which the example that this run is opens."""
+    ended: Recording | None = None
+    """The run without its events and its function, which is enough to diagnose it later."""
 
 
 def record(experiment: Experiment, budget: int = _VECTOR_BUDGET) -> Recording:
@@ -93,7 +97,15 @@ def explore(query: Mapping[str, str]) -> Shown:
         return shown
     example = example_of(query)
     moment = example.moment.find(run.events) if example and example.moment else None
-    return replace(shown, picture=Picture.of(scene_of(run, reading.plane)), moment=moment)
+    ended = replace(run, events=(), counts=(), problem=None, samples={})
+    return replace(shown, picture=Picture.of(scene_of(run, reading.plane)), moment=moment, ended=ended)
+
+
+def findings(ended: Recording) -> str:
+    """The diagnosis as HTML. It is a job of its own, so that the picture never waits for it."""
+    assert ended.experiment is not None
+    run = replace(ended, problem=ended.experiment.start().problem)
+    return findings_html(diagnose(run), run.experiment, app=".")
 
 
 def first_query() -> links.Query:

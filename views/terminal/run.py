@@ -11,6 +11,10 @@ from typing import Any
 from ...problems.errors import InputError, quoted
 from ...problems.vectors import parse_point
 from ...solvers.engine.experiment import Experiment
+from ...solvers.engine.outcome import Sense
+from ...studies.diagnosis import diagnose
+from ...studies.diagnosis.causes import of_equations
+from ..export.findings import findings_lines
 from ..links import SLIDER, with_setting
 from ..numbers import coordinates
 from ..python.trace import Trace
@@ -77,7 +81,10 @@ def _run(args: Namespace) -> int:
         print(
             f"{trace.method.title} on {trace.about.title}, n = {trace.n:,}", *trace.about.notes, trace.message, sep="\n"
         )
-        print(f"x = {coordinates(trace.x, 8)}\nf = {trace.f:.10g}")
+        for line in findings_lines(diagnose(trace), trace.experiment):
+            print(line)
+        sense = Sense.of(trace.about.maximise and not of_equations(trace))
+        print(f"x = {coordinates(trace.x, 8)}\nf = {sense.value(trace.f, 10)}")
     _write(trace, args)
     return 0 if trace.success else 1
 
