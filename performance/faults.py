@@ -163,9 +163,8 @@ def _still_falls(problem: Objective, x: Vector, tol: float) -> Iterator[str]:
 def _picture(run: Recording) -> Iterator[str]:
     scene = scene_of(run)
     scene.pack()
-    cells = [cell for column in scene.table.values() for cell in column]
-    sides = [side for check in scene.checks.values() for side in (check.left, check.right)]
-    yield from _wording([*scene.texts, *cells, *sides, *(question.prompt for question in scene.questions)])
+    cells = [cell for column in scene.table.values() if isinstance(column, list) for cell in column]
+    yield from _wording([*scene.texts, *cells, *(question.prompt for question in scene.questions)])
     loaded = trace.loads(trace.dumps(run).encode(), limit=None)
     if loaded.events != run.events or scene_of(loaded).texts != scene.texts:
         yield "The run is not the same after it is saved and loaded."

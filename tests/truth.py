@@ -190,15 +190,12 @@ class Reader:
             tests = [ss.Test("", "", event.g_norm, "<=", self.run.options["tol"])]
         else:
             tests = [event] if type(event) is ss.Test else self.tests.get(len(self.trials) + event.trial, [])
-        same = [test for test in tests if shows(check.left, test.left) and shows(check.right, test.right)]
-        signed = [(SIGNS[test.relation], test.passed) for test in same]
-        yield f"{check.left} {check.relation} {check.right}: {check.passed}", (check.relation, check.passed) in signed
-        yield f"the formula {check.formula}", set(re.findall("[<≤>≥]", check.formula)) <= {check.relation}
-        if "undefined" not in (check.left, check.right):
-            compare = dict(zip("<≤>≥", COMPARES.values(), strict=True))[check.relation]
-            yield "numbers that bear it out", compare(value(check.left), value(check.right)) == check.passed
+        formula, relation = check.form[:2]
+        same = [test for test in tests if repr([*map(float, check.numbers[:2])]) == repr([float(test.left), float(test.right)])]
+        yield f"the inequality {check}", relation in [SIGNS[test.relation] for test in same]
+        yield f"the formula {formula}", set(re.findall("[<≤>≥]", formula)) <= {relation}
         if type(event) is ss.Verdict:
-            yield "the test that decided", check.passed != event.rejected
+            yield "the test that decided", any(test.passed != event.rejected for test in same)
 
 
 def right_answers(run, question):
@@ -206,6 +203,8 @@ def right_answers(run, question):
     event = run.events[question.reveal]
     if type(event) is ss.Verdict and re.search("(?i)accepted", " ".join(question.choices)):
         return "rejected" if event.rejected else "accepted"
+    if question.choices == ("Yes", "No"):
+        return "yes" if run.events[question.gate].passed else "no"
     if "radius" in question.prompt and type(event) in (ss.Region, ss.ParameterChange):
         radii = [
             e.radius if type(e) is ss.Region else e.new
@@ -236,8 +235,4 @@ def untruths(run, scene):
         right, answer = right_answers(run, question), question.choices[question.answer]
         if right and right not in answer.lower():
             faults.append(f"step {question.reveal} answers {answer!r} to: {question.prompt}")
-        for new, way, old in found(r"is #, (up|down) from #", question.prompt):
-            earlier = [v for e in run.events[: question.reveal] if type(e) is ss.Trial for v in merits(e).values()]
-            if not (shows(new, *earlier[-4:]) and (value(new) < value(old)) == (way == "down")):
-                faults.append(f"step {question.gate} asks with wrong numbers: {question.prompt}")
     return faults

@@ -1,6 +1,8 @@
 // The words beside the map: the pseudocode, the sentence, the inequality, and predict mode's question.
 
+import { writeCheck } from "./check.js";
 import { button, element, setMathText } from "./dom.js";
+import { filledIn } from "./numbers.js";
 import { firstIndex } from "./scene.js";
 
 export class Narration {
@@ -17,7 +19,7 @@ export class Narration {
     const box = (this.box = element("div", "saying", this.node));
     this.sentence = element("p", "sentence", box);
     this.sentence.setAttribute("aria-live", "polite");
-    this.check = element("p", "check", box);
+    this.check = element("div", "arithmetic", box);
     this.choices = element("div", "choices", box);
     this.gloss = element("p", "gloss", box);
   }
@@ -48,9 +50,12 @@ export class Narration {
   }
 
   /** Say what happens at a step. `result` is whether the user's prediction of it was right, if they made one. */
-  say(step, result) {
-    const tone = this.scene.tones[this.scene.stepTones[step]];
-    this.write(step, this.scene.texts[step], tone?.colour, true);
+  say(step, digits, result) {
+    const { tones, stepTones, texts, lines, checks, questions } = this.scene;
+    const tone = tones[stepTones[step]];
+    const [, , , , , , why, numbers] = (result !== undefined && questions.find((each) => each[2] === step)) || [];
+    this.write(step, why ? `${filledIn(why, numbers)} ${texts[step]}` : texts[step], tone?.colour, lines[step]);
+    writeCheck(this.check, checks(step), digits);
     if (tone) this.sentence.prepend(element("b", "tone", null, `${tone.label}. `));
     if (result !== undefined)
       this.sentence.prepend(
@@ -58,19 +63,25 @@ export class Narration {
       );
   }
 
-  /** @param {import("./scene.js").Question} question @param {(choice: number) => void} answer */
-  ask([gate, picture, , prompt, choices], answer) {
-    this.write(picture, prompt, "blue", picture < gate);
+  /**
+   * Ask from the raw values. The arithmetic shows only once `hint` has been called, and then it is null.
+   * @param {import("./readings.js").Question} question @param {(choice: number) => void} answer
+   */
+  ask([gate, picture, , prompt, choices, , , numbers], digits, answer, hint) {
+    // After a verdict, the line that is lit would say what comes next.
+    this.write(picture, filledIn(prompt, numbers), "blue", picture < gate ? -1 : this.scene.lines[picture]);
+    writeCheck(this.check, picture < gate ? null : this.scene.checks(picture), digits, hint ? "given" : "open");
     choices.forEach((choice, i) => button(this.choices, `${i + 1}  ${choice}`, choice, () => answer(i), String(i + 1)));
+    if (hint) button(this.choices, "Hint", "Hint", hint, "H").classList.add("ss-hint");
   }
 
-  write(step, text, colour, decided) {
-    const line = this.code.children[this.scene.lines[step]];
+  write(step, text, colour, lineNumber) {
+    const line = this.code.children[lineNumber];
     if (line !== this.lit) {
       this.lit?.removeAttribute("aria-current");
       line?.setAttribute("aria-current", "step");
       this.lit = line;
-      this.gloss.textContent = this.scene.glosses[this.scene.lines[step]] ?? "";
+      this.gloss.textContent = this.scene.glosses[lineNumber] ?? "";
       this.revealLine();
     }
     this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);
@@ -79,18 +90,6 @@ export class Narration {
       this.rows[i].textContent = texts[firstIndex(steps.length, (j) => steps[j] > step) - 1] ?? "";
     });
     this.choices.replaceChildren();
-    const check = this.scene.checks[step];
-    this.check.replaceChildren();
-    if (!check) return;
-    const [formula, left, relation, right, passed] = check;
-    setMathText(element("span", "formula", this.check), formula);
-    element("span", "numbers", this.check, `${left} ${relation} ${right}`);
-    element(
-      "b",
-      !decided ? "open" : passed ? "holds" : "fails",
-      this.check,
-      !decided ? "?" : passed ? "✓ true" : "✗ false",
-    );
   }
 
   /** Keep the lit line in sight, where the pseudocode has to scroll. */

@@ -11,6 +11,7 @@ import { saveSnapshot } from "./snapshot.js";
 import { Stage } from "./stage.js";
 import { IterationTable } from "./table.js";
 import { applyTheme } from "./theme.js";
+import { VariablesPane } from "./variables.js";
 
 /**
  * What the page around the player wants to hear. Leaving one out hides its control.
@@ -30,6 +31,8 @@ export class Player {
       playing: false,
       predicting: false,
       asking: null,
+      hinted: false,
+      digits: 4,
     });
     const root = (this.root = element("div", "", parent));
     Object.assign(root, { className: "stepscope-player", tabIndex: 0, player: this });
@@ -49,6 +52,7 @@ export class Player {
     this.narration = new Narration(top);
     this.controls = new Controls(screen, this);
     this.places = { header, modes, top, variables: element("div", "held", this.narration.node) };
+    this.variables = new VariablesPane(this.places.variables, this);
     this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
     root.addEventListener("keydown", (event) => this.onKey(event));
     root.addEventListener(
@@ -85,7 +89,7 @@ export class Player {
     this.theme = applyTheme(this.root);
     Object.assign(this, { packed, sceneNumber: stops[index]?.scene });
     this.guide.show(stops, index);
-    for (const part of [this.narration, this.controls, this.table]) part.show(scene);
+    for (const part of [this.narration, this.controls, this.table, this.variables]) part.show(scene);
     this.stage.show(scene, sameWorld);
     this.guide.update(this.step);
     this.layOut();
@@ -133,10 +137,13 @@ export class Player {
     const { scene, step } = this;
     this.guide.update(step);
     this.stage.paint(this.look());
-    if (this.asking) this.narration.ask(this.asking, (choice) => this.answer(choice));
-    else this.narration.say(step, this.predicting ? this.answers.get(step) : undefined);
+    const hint = this.asking && !this.hinted ? () => this.hint() : null;
+    this.root.classList.toggle("ss-asking", Boolean(hint));
+    if (this.asking) this.narration.ask(this.asking, this.digits, (choice) => this.answer(choice), hint);
+    else this.narration.say(step, this.digits, this.predicting ? this.answers.get(step) : undefined);
+    this.variables.update(step);
     this.controls.update(step, this.playing);
-    this.table.update(scene.groups[step], this.look().future);
+    this.table.update(scene.groups[step], this.look().future, this.digits);
     const right = [...this.answers.values()].filter(Boolean).length;
     const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
     this.controls.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
@@ -152,6 +159,7 @@ export class Player {
   setStep(step, asking = null) {
     if (!this.scene) return;
     this.step = clamp(step, 0, this.steps - 1);
+    this.hinted &&= asking === this.asking;
     this.asking = asking;
     this.paint();
     this.host.onStep?.(this.step, this.scene.groups[this.step]);
@@ -164,6 +172,12 @@ export class Player {
     const question = this.predicting ? this.scene.questions.find(open) : null;
     if (question) this.playing = false;
     this.setStep(question ? question[0] - 1 : step, question);
+  }
+
+  hint() {
+    this.hinted = true;
+    this.root.focus({ preventScroll: true });
+    this.paint();
   }
 
   answer(choice) {
@@ -256,6 +270,7 @@ export class Player {
       PageDown: () => (this.guide.stops.length > 1 ? this.guide.move(1) : move(1)),
       " ": () => this.togglePlay(),
       p: () => this.togglePredict(),
+      h: this.asking && (() => this.hint()),
       b: () => this.togglePresent(),
       "+": () => this.stage.zoom(1 / 1.6),
       "=": () => this.stage.zoom(1 / 1.6),

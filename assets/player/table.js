@@ -1,9 +1,14 @@
 // The outcome in words, and the table of iterations. Only the rows in sight exist.
 
 import { element } from "./dom.js";
+import { num } from "./numbers.js";
 
 const ROW_HEIGHT = 24;
 const ROWS = 14;
+
+/** Two more digits than the pane has, since a table is where the iterates are followed as they settle. */
+const cellText = (cell, digits) =>
+  typeof cell === "string" ? cell : Number.isNaN(cell) ? "" : num(cell, Math.min(17, digits + 2));
 
 export class IterationTable {
   /** @param {(row: number) => void} onRow */
@@ -39,11 +44,11 @@ export class IterationTable {
     return Number(this.columns[0][1][row]);
   }
 
-  update(group, future) {
-    [this.row, this.future] = [group, future];
+  update(group, future, digits = this.digits) {
+    Object.assign(this, { row: group, future, digits });
     this.message.hidden = !future || !this.message.textContent;
     if (!this.details.open || !this.columns.length) return;
-    this.current = this.columns[0][1].indexOf(String(group));
+    this.current = this.columns[0][1].findIndex((label) => String(label) === String(group));
     this.fill();
     const top = this.current * ROW_HEIGHT;
     if (top < this.scroller.scrollTop || top > this.scroller.scrollTop + (ROWS - 5) * ROW_HEIGHT) {
@@ -60,7 +65,7 @@ export class IterationTable {
     for (let i = first; i < last; i++) {
       const row = element("tr", i === this.current ? "current" : "");
       row.dataset.row = i;
-      for (const [, cells] of this.columns) element("td", "", row, cells[i]);
+      for (const [, cells] of this.columns) element("td", "", row, cellText(cells[i], this.digits));
       rows.push(row);
     }
     this.body.replaceChildren(spacer(first), ...rows, spacer(count - last));

@@ -11,15 +11,20 @@ from numpy.typing import NDArray
 from ...problems.vectors import Matrix, Vector, norm
 from ..events import Fact, FilterChange, Reason, Steps, Test, Verdict
 from ..options import Options, conflict, option
-from ..pseudocode import Glossary
+from ..pseudocode import Glossary, Symbol
 from .arithmetic import Point
 
 _SHORT = 64
 """Vectors up to this long are compared in full; longer ones are first probed at a likely component."""
 FILTER = Glossary(
-    {"filter": "past gradients that a new one must improve on"},
     {
-        "candidate": "the vector v that is offered to the filter",
+        "filter": Symbol("past gradients that a new one must improve on", "filter-change.vectors"),
+        "v": Symbol("the vector that is offered to the filter", "test[filter].candidate"),
+        "w": Symbol("the entry that blocks v, or comes nearest to it", "test[filter].rival"),
+        "L": "v's size in one component, plus a margin",
+        "U": "the bar that w sets there: its own size, plus a smaller margin",
+    },
+    {
         "size": "how many entries the filter holds",
         "entry": "the number of the entry w that blocks v, or comes nearest to it",
         "component": "the component j on which v does best against that entry",

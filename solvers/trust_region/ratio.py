@@ -15,9 +15,9 @@ RATIO = Glossary(
         "Δ": Symbol("the radius of the trust region", "region.radius, parameter-change[radius].new"),
         "d": Symbol("the step", "trial[step].step"),
         "r": Symbol("actual over predicted fall", "test[ratio].left"),
-        "μ": "the least ratio accepted",
-        "μ₁": "a poor ratio",
-        "μ₂": "a very good ratio",
+        "μ": Symbol("the least ratio accepted", "option.accept_ratio"),
+        "μ₁": Symbol("a poor ratio", "option.poor_ratio"),
+        "μ₂": Symbol("a very good ratio", "option.good_ratio"),
     },
     {
         "actual": "the fall from the reference to the trial",

@@ -18,14 +18,16 @@ WATCHDOG = (
     | BACKTRACKING
     | Glossary(
         {
+            "g": Symbol("the gradient", "iteration.g, model.gradient"),
+            "R": Symbol("the reference: the value to beat", "reference.value, verdict[watchdog].reference"),
             "T": Symbol("a looser bar than R", "reference.relaxed"),
             "η": "a slack that fades with the iterations",
-            "z": Symbol("an inner point, not yet kept", "iteration.x, model[model].centre"),
+            "z": Symbol("an inner point, not yet kept", "iteration.x, verdict[move].tried, parameter-change[update].tried"),
             "d": Symbol("the step or direction", "trial[trial].step, model[line].direction"),
             "N": "the most inner steps",
-            "c": "a small constant",
+            "c": Symbol("a small constant", "option.sufficient_decrease"),
         },
-        {"inner": "how many inner points have been refused"},
+        {"inner": "how many inner points have been refused", "distance": "the furthest that a z has been from x"},
     )
 )
 
@@ -71,14 +73,14 @@ class Watchdog:
             return True
         self._distance = max(self._distance, norm(z.x - here.x))
         bound = self.T - options.sufficient_decrease * self._distance + noise(here.f)
-        test = Test("watchdog", "watchdog", z.f, "<=", bound, "f(z) ≤ T − c·distance")
+        test = Test("watchdog", "watchdog", z.f, "<=", bound, "f(z) ≤ T − c·distance", facts={"distance": self._distance})
         yield test
         if test.passed:
             yield Verdict("watchdog", Reason.ENOUGH_DECREASE)
             return True
         self._refused += 1
-        yield Verdict("watchdog", Reason.NOT_KEPT, facts={"inner": self._refused})
         self._rule.feed(z.f)
+        yield Verdict("watchdog", Reason.NOT_KEPT, facts={"inner": self._refused, "reference": self.R})
         return False
 
     def go_back(self, problem: Counted, d: Vector) -> Steps[tuple[Point, Vector]]:

@@ -1,58 +1,55 @@
 """A run as a table of numbers, with one row for each iterate."""
 
 import math
+import re
+import unicodedata
 from typing import TYPE_CHECKING
 
-from ...problems.errors import InputError
+import numpy as np
+
+from ...problems.errors import InputError, quoted
 from ...problems.kinds import KINDS
+from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
-from ...solvers.events import Iteration, Reference, Region, Trial, Verdict
+from ...solvers.events import Iteration
 from ...studies.tables.writer import csv_text
-from ..story.state import distance
+from ..story.iterations import COUNTS, iteration_columns
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COUNTS = ("iteration", "step", "f_evals", "g_evals", "trials", "rejected")
-_COLUMNS = ("iteration", "step", "f", "g_norm", "f_evals", "g_evals", "distance", "radius", "reference", *_COUNTS[-2:])
 _LISTED_UP_TO = 100
-"""With more variables than this, x has no columns."""
+"""With more variables than this, x, g and d have no columns."""
+_TYPESET_UP_TO = 3
+_GREEK = {
+    letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda") + " "
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_LONG = 40
+"""A LaTeX table with more rows than this may break across pages."""
 
 
 def iteration_table(run: Recording) -> tuple[list[str], list[list[float]]]:
     """The headings and the rows. What a method does not have is NaN."""
+    columns, vectors = _columns(run, _LISTED_UP_TO)
+    t = columns.pop("t")
+    columns |= {f"{name}{i}": each for name, parts in vectors.items() for i, each in enumerate(parts.T, 1)} | {"t": t}
+    cells = [(each.astype(int) if name in COUNTS else each).tolist() for name, each in columns.items()]
+    return list(columns), [list(row) for row in zip(*cells, strict=True)]
+
+
+def _columns(run: Recording, listed_up_to: int) -> tuple[dict[str, Vector], dict[str, Matrix]]:
     if not run.events:
         raise InputError("This run was not recorded, so it has no table. Solve it again with record=True.")
-    components = [f"x{i + 1}" for i in range(run.n if run.n <= _LISTED_UP_TO else 0)]
-    rows: list[dict[str, float]] = []
-    row: dict[str, float] = {"trials": 0, "rejected": 0}
-    last: Iteration | None = None
-    for step, (event, (k, f_evals, g_evals)) in enumerate(zip(run.events, run.counts, strict=True)):
-        if isinstance(event, Iteration):
-            moved = distance(event.x, last.x) if last and row["iteration"] == k - 1 else math.nan
-            row = dict(zip(components, event.x[: len(components)].tolist(), strict=False))
-            row |= {"iteration": k, "step": step, "f": float(event.f), "g_norm": float(event.g_norm), "distance": moved}
-            row |= {"f_evals": f_evals, "g_evals": g_evals, "trials": 0, "rejected": 0}
-            row["violation"] = event.number("violation") if KINDS[run.kind].constrained else math.nan
-            rows.append(row)
-            last = event
-        elif isinstance(event, Region):
-            row.setdefault("radius", float(event.radius))
-        elif isinstance(event, Reference):
-            row.setdefault("reference", float(event.value))
-        elif isinstance(event, Trial):
-            row["trials"] += 1
-        elif isinstance(event, Verdict):
-            row["rejected"] += event.rejected
-    headings = [*_COLUMNS, *["violation"] * KINDS[run.kind].constrained, *components]
-    return headings, [[each.get(name, math.nan) for name in headings] for each in rows]
+    with np.errstate(all="ignore"):
+        return iteration_columns(run, run.n if run.n <= listed_up_to else 0)
 
 
 def frame_of(run: Recording) -> "pd.DataFrame":
     import pandas as pd
 
     headings, rows = iteration_table(run)
-    types = {name: "int64" if name in _COUNTS else "float64" for name in headings}
+    types = {name: "int64" if name in COUNTS else "float64" for name in headings}
     return pd.DataFrame(rows, columns=headings).astype(types)
 
 
@@ -60,3 +57,41 @@ def iterations_csv(run: Recording) -> str:
     """The same table, to the last digit, with an empty cell for NaN."""
     headings, rows = iteration_table(run)
     return csv_text([headings, *([None if math.isnan(value) else value for value in row] for row in rows)])
+
+
+def iterations_latex(run: Recording, digits: int = 4) -> str:
+    """A table for a report: k, x, f, the gradient's norm, and the step."""
+    if not isinstance(digits, int | np.integer) or isinstance(digits, bool) or not 1 <= digits <= 17:
+        raise InputError(f"digits must be a whole number from 1 to 17, not {quoted(digits)}.")
+    columns, vectors = _columns(run, _TYPESET_UP_TO)
+    sloped = any(type(event) is Iteration and event.g is not None for event in run.events)
+    shown = [("$k$", columns["iteration"])]
+    shown += [(f"${_typeset_name(run.about.name(i))}$", each) for i, each in enumerate(vectors["x"].T)]
+    shown += [("$f$", columns["f"]), ("violation", columns.get("violation", np.empty(0)))]
+    shown += [(rf"$\|{KINDS[run.kind].symbol}\|$" if sloped else "measure", columns["g_norm"])]
+    shown += [(f"$d_{i}$", each) for i, each in enumerate(vectors["d"].T, 1) if run.n <= 2]
+    shown += [("$t$", columns["t"]), (r"$\Delta$", columns["radius"])]
+    headings, kept = zip(*(shown[:1] + [each for each in shown[1:] if not np.isnan(each[1]).all()]), strict=True)
+    rows = [[f"{k:.0f}", *(_typeset(value, digits) for value in rest)] for k, *rest in zip(*kept, strict=True)]
+    long = len(rows) > _LONG
+    kind = "longtable" if long else "tabular"
+    lines = [r"% Needs \usepackage{longtable}"] * long + [rf"\begin{{{kind}}}{{{'r' * len(headings)}}}", r"\hline"]
+    lines += [" & ".join(headings) + r" \\", r"\hline", *[r"\endhead"] * long]
+    lines += [" & ".join(row) + r" \\" for row in rows] + [r"\hline", rf"\end{{{kind}}}"]
+    return "\n".join(lines) + "\n"
+
+
+def _typeset(value: float, digits: int) -> str:
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else r"$\infty$" if value > 0 else r"$-\infty$"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
+
+
+def _typeset_name(name: str) -> str:
+    """Letters and digits alone, so that a name from a file cannot run a command."""
+    plain = unicodedata.normalize("NFKC", name)
+    stem = plain.rstrip("0123456789")
+    index = plain[len(stem) :]
+    text = "".join(_GREEK.get(letter, letter) for letter in stem if letter in _GREEK or re.match("[A-Za-z0-9]", letter))
+    return (text.strip() or "x") + f"_{{{index}}}" * bool(index)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...problems.errors import InputError
 from ...solvers import storage
 from ...solvers.engine.recording import Recording
+from ...solvers.events import Fact
 from .playable import Playable
 
 if TYPE_CHECKING:
@@ -28,6 +30,27 @@ class Trace(Recording, Playable):
         from ..export.iteration_table import frame_of
 
         return frame_of(self)
+
+    def to_latex(self, digits: int = 4) -> str:
+        """The iterates as a LaTeX table."""
+        from ..export.iteration_table import iterations_latex
+
+        return iterations_latex(self, digits)
+
+    def variables(self, step: int) -> dict[str, Fact]:
+        """What the method holds after the event `events[step]`, by the symbols of its pseudocode."""
+        from ...solvers.engine.variables import Variables
+        from ..scene import checked_step
+
+        if not self.events:
+            raise InputError("This run was not recorded, so it has no variables. Solve it again with record=True.")
+        step = checked_step(step, len(self.events))
+        # The reader is kept, so that a loop over the steps goes through the events once.
+        reader: Variables | None = vars(self).pop("_reader", None)
+        reader = reader if reader and reader.step <= step else Variables(self)
+        found = reader.at(step)
+        vars(self)["_reader"] = reader
+        return found
 
     def convergence(self) -> "Convergence":
         """The order and the rate that the run's errors show: `kind`, `order`, `rate`, and all that in words, `text`."""

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...problems.errors import InputError, quoted
+from ...problems.vectors import Vector
 from .fitting import fit
 from .panel import Clock, Panel, Slot, encoded
+from .readings import Check, Question, Track, packed_checks, packed_questions
 from .styles import Colour, Shape
 
 
@@ -32,27 +34,6 @@ TONES = {
     "inner": Tone("Inner step", "teal", "triangle"),
     "safeguard": Tone("Safeguard", "orange", "square", "Next safeguard", "s"),
 }
-
-
-class Check(NamedTuple):
-    """An inequality in symbols, and in numbers."""
-
-    formula: str
-    left: str
-    relation: str
-    right: str
-    passed: bool
-
-
-class Question(NamedTuple):
-    """Predict mode asks this before it shows step `gate`. It draws `picture` meanwhile, then goes to `reveal`."""
-
-    gate: int
-    picture: int
-    reveal: int
-    prompt: str
-    choices: tuple[str, ...]
-    answer: int
 
 
 class Row(NamedTuple):
@@ -83,8 +64,9 @@ class Scene:
     """For each line of the pseudocode, what its symbols mean."""
     panels: dict[str, Panel] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
-    table: dict[str, list[str]] = field(default_factory=dict)
-    """Columns of text by heading, with one row for each group."""
+    variables: list[Track] = field(default_factory=list)
+    table: Mapping[str, list[str] | Vector] = field(default_factory=dict)
+    """Columns of text or of numbers by heading, with one row for each group."""
     texts: list[str] = field(default_factory=list)
     checks: dict[int, Check] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
@@ -126,10 +108,11 @@ class Scene:
             "tones": [tone._asdict() for tone in self.tones.values()],
             "roster": [(row.name, row.colour, list(row.texts), list(row.texts.values())) for row in self.roster],
             "panels": [panel.as_data() for panel in shown],
-            "questions": sorted(self.questions),
-            "table": list(self.table.items()),
+            "questions": packed_questions(self.questions),
+            "variables": [track.as_data() for track in self.variables],
+            "table": [(name, cells if type(cells) is list else encoded(cells)) for name, cells in self.table.items()],
             "texts": self.texts,
-            "checks": self.checks,
+            "checks": packed_checks(self.checks),
             "lines": encoded([lines.get(line, -1) for line in self.lines], "<i4"),
             "groups": encoded(self.groups, "<i4"),
             "subjects": encoded([places.get(self.subjects.get(i, ""), -1) for i in range(len(self.texts))], "<i4"),

@@ -2,19 +2,31 @@
 
 import math
 
+import numpy as np
+
+from ...problems.vectors import Vector
 from ...solvers import events as ev
 from ...solvers.engine.recording import Recording
-from ..numbers import apart, coordinates, num
+from ...solvers.engine.variables import Variables
+from ..numbers import indexed
 from ..pictures.plane import PlaneChoice
-from ..scene import Check, Question, Scene
+from ..scene import Check, Scene
+from .arithmetic import Arithmetic
+from .iterations import iteration_columns
+from .questions import question_on_radius, questions_on_tests, why_radius
 from .sentences import Sentences
+from .tracks import Tracks
 
-_SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_LISTED_UP_TO, _FIRST = 6, 2
+"""With more variables than this, the table has only the first components of x, g and d."""
 _HANDLERS = {kind: name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
 
 
 class Story(Sentences):
     """For each event: `read`, then `draw_<event>`, then `say_<event>`. A family overrides what it knows better."""
+
+    measure_name = "stopping measure"
+    """The table's heading for what a method with no gradient holds against the tolerance."""
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         scene = Scene(
@@ -28,91 +40,91 @@ class Story(Sentences):
         scene.glosses = run.method.pseudocode.glosses()
         super().__init__(run, scene, choice)
         self._rows: list[dict[str, str]] = []
-        self._rejected = 0
-        self._judged: tuple[int, ev.Test] | None = None
-        """The step of the latest verdict and its trial's ratio test, until the radius has been asked about."""
+        self.variables = Variables(run)
+        self._arithmetic = Arithmetic(self.variables)
+        self._checks: dict[int, Check] = {}
+        """By the `id` of their tests."""
+        self._judged: tuple[int, float, float] | None = None
+        """The step of the latest verdict and its trial's ratio and length, until the radius has been asked about."""
 
     def tell(self) -> Scene:
         scene, run = self.scene, self.run
+        tracks = Tracks(self.variables)
         for self.step, (event, (self.k, _, _)) in enumerate(zip(run.events, run.counts, strict=True)):
             name = _HANDLERS[type(event)]
             scene.advance(self.k, line=event.line)
             self.read(event)
+            if changes := self.variables.advance():
+                tracks.note(self.step, changes)
             self.close_scopes(event)
             self._annotate(event)
             getattr(self, f"draw_{name}")(event)
             scene.texts[-1] = getattr(self, f"say_{name}")(event)
         self.finish()
-        headings = dict.fromkeys(heading for row in self._rows for heading in row)
-        scene.table = {heading: [row.get(heading, "") for row in self._rows] for heading in headings}
+        scene.variables, scene.table = tracks.used(), self._table()
+        scene.questions += questions_on_tests(run.events, self.traits.vector)
         return scene
 
-    def check(self, test: ev.Test) -> Check:
-        left, right = apart(test.left, test.right)
-        return Check(test.formula or test.name, left, _SIGNS[test.relation], right, test.passed)
-
     def row(self, event: ev.Iteration) -> dict[str, str]:
-        """The iterate's row in the table."""
-        row = {"k": str(self.k), "x": coordinates(event.x, 6) if event.x.size else "", self.value_name: num(event.f, 6)}
-        if not math.isnan(event.g_norm):
-            row["stopping measure" if event.g is None else f"‖{self.traits.symbol}‖"] = num(event.g_norm)
-        return row | {"evaluations": str(self.run.counts[self.step][1])}
+        """What a family adds to the iterate's row in the table."""
+        return {}
+
+    def why_radius(self, r: float, length: float, old: float, new: float) -> str:
+        """Predict mode's explanation of what became of the radius: a template, as in `question_on_radius`."""
+        return why_radius(r, length, old, new, self.option)
+
+    def _table(self) -> dict[str, list[str] | Vector]:
+        columns, vectors = iteration_columns(self.run, self.n if self.n <= _LISTED_UP_TO else _FIRST)
+        symbol, sloped = self.traits.symbol, self.iterate is not None and self.iterate.g is not None
+        x, g, d = (list(enumerate(vectors[name].T, 1)) for name in "xgd")
+        numbers = {self.run.about.names[i - 1] if self.run.about.names else indexed("x", i): each for i, each in x}
+        others = {self.value_name: columns["f"], f"‖{symbol}‖" if sloped else self.measure_name: columns["g_norm"]}
+        others |= {indexed(name, i): each for name, parts in ((symbol, g), ("d", d)) for i, each in parts}
+        others |= {"t": columns["t"], "evaluations": columns["f_evals"]}
+        others |= {name: columns[name] for name in ("reference", "radius", "rejected")}
+        table: dict[str, list[str] | Vector] = {"k": columns["iteration"]}
+        # A user's own name for a variable, such as t, must not take the place of the method's.
+        table |= {name + " (variable)" * (name in others or name == "k"): each for name, each in numbers.items()}
+        table |= {name: each for name, each in others.items() if not np.isnan(each).all()}
+        for heading in dict.fromkeys(heading for row in self._rows for heading, text in row.items() if text):
+            table[heading] = [row.get(heading, "") for row in self._rows]
+        return table if self._rows else {}
 
     def _annotate(self, event: ev.Event) -> None:
-        """The step's tone, inequality, question and entries in the table."""
+        """The step's tone and inequality, and the question about the radius."""
         scene, step = self.scene, self.step
-        row = self._rows[-1] if self._rows else {}
         if type(event) is ev.Iteration:
             self._rows.append(self.row(event))
-            self._rejected = 0
             if event.g is not None and math.isfinite(event.g_norm):
-                formula = f"stop if ‖{self.traits.symbol}‖ ≤ tol"
-                scene.checks[step] = self.check(ev.Test("", "", event.g_norm, "<=", self.option("tol"), formula))
+                scene.checks[step] = self._arithmetic.stopping(event, self.option("tol"))
         elif type(event) is ev.Test:
-            scene.checks[step] = self.check(event)
+            scene.checks[step] = self._checks[id(event)] = self._arithmetic.check(event)
         elif type(event) is ev.Safeguard:
             scene.step_tones[-1] = "safeguard"
-        elif type(event) is ev.Reference:
-            row["reference"] = num(event.value)
-        elif type(event) is ev.Region:
-            row.setdefault("radius", num(event.radius))
-            if self.last_region:
-                self._ask_radius(self.last_region.radius, event.radius, event)
+        elif type(event) is ev.Region and self.last_region:
+            self._ask_radius(self.last_region.radius, event.radius, event)
         elif type(event) is ev.ParameterChange and event.name == "radius":
             self._ask_radius(event.old, event.new, event)
         elif type(event) is ev.Verdict:
             scene.step_tones[-1] = self.tone(event)
-            self._rejected += event.rejected
-            row["rejected"] = str(self._rejected)
-            if event.accepted:
-                row["accepted by"] = event.reason.replace("-", " ")
-            self._ask_verdict(event)
+            if event.accepted and self._rows:
+                self._rows[-1]["accepted by"] = event.reason.replace("-", " ")
+            self._show_deciding_test(event)
 
-    def _ask_verdict(self, event: ev.Verdict) -> None:
-        tried, scene = self.tried(event), self.scene
-        self._judged = None
+    def _show_deciding_test(self, event: ev.Verdict) -> None:
+        tried, self._judged = self.tried(event), None
         if not (tried and tried.tests) or event.reason in (ev.Reason.NOT_FINITE, ev.Reason.UNCHECKED):
             return
         ratio = next((test for test in tried.tests if test.name == "ratio"), None)
         deciding = ratio if ratio and event.reason == ev.Reason.POOR_RATIO else tried.tests[-1]
-        scene.checks[self.step] = self.check(deciding)
-        if ratio:
-            self._judged = self.step, ratio
-        if not scene.questions or scene.questions[-1].reveal < tried.tested_at:
-            prompt = f"At the trial, {self.value_at(tried, where='')} Is it accepted or rejected?"
-            at = tried.tested_at
-            scene.questions.append(Question(at, at, self.step, prompt, ("Accepted", "Rejected"), int(event.rejected)))
+        self.scene.checks[self.step] = self._checks[id(deciding)]
+        if ratio and "Δ" in self.variables.symbols and math.isfinite(length := tried.length):
+            self._judged = self.step, ratio.left, length
 
     def _ask_radius(self, old: float, new: float, event: ev.Region | ev.ParameterChange) -> None:
         """Ask where the ratio alone settles the answer: not where the radius also follows the gradient."""
         judged, self._judged = self._judged, None
-        if judged is None or "scale" in event.facts:
-            return
-        step, ratio = judged
-        prompt = f"The ratio was r = {num(ratio.left)} and the radius Δ = {num(old)}. What happens to the radius?"
-        # Ask before the next model is drawn, which would give the size away.
-        question = Question(
-            step + 1, step, self.step, prompt, ("It shrinks", "It stays", "It grows"), (new >= old) + (new > old)
-        )
-        if not self.scene.questions or self.scene.questions[-1].reveal <= step:
-            self.scene.questions.append(question)
+        if judged is not None and "scale" not in event.facts:
+            step, r, length = judged
+            why = self.why_radius(r, length, old, new)
+            self.scene.questions.append(question_on_radius(step, self.step, r, length, old, new, why))

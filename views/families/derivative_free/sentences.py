@@ -34,6 +34,15 @@ class OrbitStory(OrbitDrawing):
             entries = {"evaluated for": before if purpose in before else f"{before}, {purpose}".lstrip(", ")}
         row.update(entries)
 
+    def why_radius(self, r: float, length: float, old: float, new: float) -> str:
+        if new != old:
+            return ""
+        if r < self.option("poor_ratio"):
+            return "The step did poorly, but the model was not fully linear. It is mended before the radius is blamed."
+        if length <= old / 2:
+            return "The step was a success, but it used only ⟨1⟩ of the radius ⟨2⟩. Δ grows only if over half is used."
+        return super().why_radius(r, length, old, new)
+
     def say_iteration(self, event: ev.Iteration) -> str:
         text = super().say_iteration(event)
         if not self.k and math.isfinite(event.f):
