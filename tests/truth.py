@@ -191,7 +191,11 @@ class Reader:
         else:
             tests = [event] if type(event) is ss.Test else self.tests.get(len(self.trials) + event.trial, [])
         formula, relation = check.form[:2]
-        same = [test for test in tests if repr([*map(float, check.numbers[:2])]) == repr([float(test.left), float(test.right)])]
+        same = [
+            test
+            for test in tests
+            if repr([*map(float, check.numbers[:2])]) == repr([float(test.left), float(test.right)])
+        ]
         yield f"the inequality {check}", relation in [SIGNS[test.relation] for test in same]
         yield f"the formula {formula}", set(re.findall("[<≤>≥]", formula)) <= {relation}
         if type(event) is ss.Verdict:

@@ -39,6 +39,8 @@ export function filledIn(template, numbers, digits = 3) {
     const raised = /[²^]/.test(template[at + slot.length] ?? "");
     const follows = /[+−·/] ?$/.test(template.slice(Math.max(0, at - 2), at));
     const divides = template[at - 2] === "/" && text.includes("×");
-    return (text[0] === "−" && (follows || raised)) || (raised && /[×⁻⁰-⁹¹²³]/.test(text)) || divides ? `(${text})` : text;
+    return (text[0] === "−" && (follows || raised)) || (raised && /[×⁻⁰-⁹¹²³]/.test(text)) || divides
+      ? `(${text})`
+      : text;
   });
 }

@@ -6,6 +6,7 @@ import { clamp } from "./frame.js";
 import { Guide } from "./guide.js";
 import { fitScreen } from "./layout.js";
 import { Narration } from "./narration.js";
+import { unpackReadings } from "./readings.js";
 import { firstIndex, unpackScene } from "./scene.js";
 import { saveSnapshot } from "./snapshot.js";
 import { Stage } from "./stage.js";
@@ -73,7 +74,7 @@ export class Player {
 
   /** Show a packed scene, or of a list of them the one that the stop `index` is in. @param {import("./guide.js").Stop[]} stops */
   async load(packed, step = 0, stops = [], index = 0) {
-    const loading = (this.loading = unpackScene([packed].flat()[stops[index]?.scene ?? 0]));
+    const loading = (this.loading = unpackScene([packed].flat()[stops[index]?.scene ?? 0]).then(unpackReadings));
     const scene = await loading;
     if (loading !== this.loading) return;
     this.loading = null;
@@ -141,7 +142,7 @@ export class Player {
     this.root.classList.toggle("ss-asking", Boolean(hint));
     if (this.asking) this.narration.ask(this.asking, this.digits, (choice) => this.answer(choice), hint);
     else this.narration.say(step, this.digits, this.predicting ? this.answers.get(step) : undefined);
-    this.variables.update(step);
+    this.variables.update(this.asking?.[1] ?? step, Boolean(hint));
     this.controls.update(step, this.playing);
     this.table.update(scene.groups[step], this.look().future, this.digits);
     const right = [...this.answers.values()].filter(Boolean).length;

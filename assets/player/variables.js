@@ -27,7 +27,7 @@ export function readingAt(track, step) {
 function summaryOf({ rows, columns, numbers }, format) {
   const texts = Array.from(numbers, (value) => format(value));
   if (rows) return `${rows} × ${columns}${texts.length ? `, diagonal from ${texts[0]} to ${texts[1]}` : ""}`;
-  return `(${texts.slice(3).join(", ")}, … ${columns} in all), norm ${texts[0]}, from ${texts[1]} to ${texts[2]}`;
+  return `(${texts.slice(3).join(", ")}, …), norm ${texts[0]}, from ${texts[1]} to ${texts[2]}`;
 }
 
 /** To the last digit, as Python and most other languages read it. @param {Reading} reading */
@@ -75,7 +75,12 @@ export class VariablesPane {
     this.digits.textContent = `${this.player.digits} digits`;
     this.list.replaceChildren();
     const kindOf = ({ shapes, constant }) => {
-      const first = 2 * Math.max(0, shapes.filter((_, i) => i % 2 === 0).findIndex((rows) => rows >= 0));
+      const first =
+        2 *
+        Math.max(
+          0,
+          shapes.filter((_, i) => i % 2 === 0).findIndex((rows) => rows >= 0),
+        );
       return constant ? "constant" : shapes[first] > 0 ? "matrix" : shapes[first + 1] > 1 ? "vector" : "scalar";
     };
     const order = ["vector", "scalar", "matrix", "constant"];
@@ -90,30 +95,37 @@ export class VariablesPane {
     }
   }
 
-  update(step) {
+  /** While a question is open, the numbers that the step works out are `masked`. */
+  update(step, masked) {
     if (step !== this.step) this.notice.textContent = "";
     this.step = step;
     for (const cell of this.cells) {
       const entry = entryAt(cell.track, step);
       const fresh = cell.track.steps[entry] === step && cell.kind !== "constant";
-      if (entry === cell.entry && fresh === cell.fresh) continue;
-      Object.assign(cell, { entry, fresh });
+      const secret = masked && fresh && cell.kind === "scalar";
+      if (entry === cell.entry && fresh === cell.fresh && secret === cell.secret) continue;
+      Object.assign(cell, { entry, fresh, secret });
       this.write(cell);
     }
   }
 
-  write({ track, entry, fresh, node, value }) {
+  write({ track, entry, fresh, secret, node, value }) {
     const [reading, before] = [readingOf(track, entry), fresh ? readingOf(track, entry - 1) : null];
     const differs = (i) => fresh && !Object.is(reading.numbers[i], before?.numbers[i]);
-    const format = (number) => num(number, this.player.digits);
+    const format = (number) => (secret ? "?" : num(number, this.player.digits));
     node.hidden = entry < 0;
-    node.classList.toggle("ss-changed", Boolean(fresh && reading && (!before || exactText(before) !== exactText(reading))));
+    node.classList.toggle(
+      "ss-changed",
+      Boolean(fresh && reading && (!before || exactText(before) !== exactText(reading))),
+    );
     value.className = reading?.whole && reading.rows ? "ss-grid" : "";
     if (!reading?.whole) {
       value.textContent = reading ? summaryOf(reading, format) : "not kept";
       return;
     }
-    const parts = Array.from(reading.numbers, (number, i) => element(differs(i) ? "mark" : "span", "", null, format(number)));
+    const parts = Array.from(reading.numbers, (number, i) =>
+      element(differs(i) ? "mark" : "span", "", null, format(number)),
+    );
     if (reading.rows) value.style.setProperty("--ss-columns", reading.columns);
     const listed = reading.columns > 1 && !reading.rows;
     value.replaceChildren(...(listed ? ["(", ...parts.flatMap((part) => [part, ", "]).slice(0, -1), ")"] : parts));
@@ -128,7 +140,7 @@ export class VariablesPane {
   }
 
   async copy(cells) {
-    const known = cells.map(({ track, entry }) => [track.symbol, readingOf(track, entry)]).filter(([, held]) => held);
+    const known = cells.filter((cell) => !cell.secret).map(({ track, entry }) => [track.symbol, readingOf(track, entry)]).filter(([, held]) => held);
     if (!known.length) return;
     const lines = known.map(([symbol, reading]) => (cells.length > 1 ? `${symbol} = ` : "") + exactText(reading));
     await copyText(lines.join("\n"), this.node);

@@ -141,7 +141,7 @@ class Variables:
             sources = [(name, place.name) for name, place in self._places if place.event == kind and place.only in only]
             self._sources[type(event), event.line, label] = sources
         for symbol, name in sources:
-            value = event.facts.get(name)
+            value: Value | None = event.facts.get(name)
             if value is None and (value := getattr(event, name, None)) is None and (derive := _DERIVED.get(name)):
                 value = derive(self, event)
             if isinstance(value, _VALUES):

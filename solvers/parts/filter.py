@@ -19,10 +19,10 @@ _SHORT = 64
 FILTER = Glossary(
     {
         "filter": Symbol("past gradients that a new one must improve on", "filter-change.vectors"),
-        "v": Symbol("the vector that is offered to the filter", "test[filter].candidate"),
-        "w": Symbol("the entry that blocks v, or comes nearest to it", "test[filter].rival"),
-        "L": "v's size in one component, plus a margin",
-        "U": "the bar that w sets there: its own size, plus a smaller margin",
+        "v": Symbol("what the filter is offered", "test[filter].candidate"),
+        "w": Symbol("the entry nearest to blocking it", "test[filter].rival"),
+        "L": "v's size in a component, plus a margin",
+        "U": "w's, with a smaller margin",
     },
     {
         "size": "how many entries the filter holds",

@@ -22,7 +22,9 @@ WATCHDOG = (
             "R": Symbol("the reference: the value to beat", "reference.value, verdict[watchdog].reference"),
             "T": Symbol("a looser bar than R", "reference.relaxed"),
             "η": "a slack that fades with the iterations",
-            "z": Symbol("an inner point, not yet kept", "iteration.x, verdict[move].tried, parameter-change[update].tried"),
+            "z": Symbol(
+                "an inner point, not yet kept", "iteration.x, verdict[move].tried, parameter-change[update].tried"
+            ),
             "d": Symbol("the step or direction", "trial[trial].step, model[line].direction"),
             "N": "the most inner steps",
             "c": Symbol("a small constant", "option.sufficient_decrease"),
@@ -73,7 +75,9 @@ class Watchdog:
             return True
         self._distance = max(self._distance, norm(z.x - here.x))
         bound = self.T - options.sufficient_decrease * self._distance + noise(here.f)
-        test = Test("watchdog", "watchdog", z.f, "<=", bound, "f(z) ≤ T − c·distance", facts={"distance": self._distance})
+        test = Test(
+            "watchdog", "watchdog", z.f, "<=", bound, "f(z) ≤ T − c·distance", facts={"distance": self._distance}
+        )
         yield test
         if test.passed:
             yield Verdict("watchdog", Reason.ENOUGH_DECREASE)

@@ -7,7 +7,7 @@ shown only where it comes to the number that the solver reported, so a formula t
 import math
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,17 +23,20 @@ from .state import drawable, quadratic
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _RELATION = re.compile(r"<=|>=|[<>≤≥]")
 _RATIOS = ("(f(x) − f(trial)) / predicted fall", "(R − f(trial)) / predicted fall")
-_ROUNDING = 1e-8
+_ROUNDING = 1e-7
 """Methods allow for rounding in their tests, by less than this share of the largest term or of 1."""
 _Term = Callable[[Test], float]
 
 
-class _Way(NamedTuple):
+@dataclass
+class _Way:
     """One way to work out a side. `name` is the symbol that the side is written as, if any."""
 
     name: str
     expression: Expression
     terms: list[_Term]
+    proven: bool = False
+    """It has come to the reported number at some test, with no allowance for rounding."""
 
 
 class Arithmetic:
@@ -84,9 +87,10 @@ class Arithmetic:
         found = expression(side, names)
         if found and found.terms and found.template != "{}":
             yield self._way("", found)
-        elif side and (defined := re.search(rf"(?<!\S){re.escape(side)} = (.*)", line)):
-            if (found := _longest(defined[1], names)) and len(found.terms) > 1:
-                yield self._way(side, found)
+            return
+        defined = side and re.search(rf"(?<!\S){re.escape(side)} = (.*)", line)
+        if defined and (found := _longest(defined[1], names)) and len(found.terms) > 1:
+            yield self._way(side, found)
 
     def _way(self, name: str, found: Expression) -> _Way:
         return _Way(name, found, [self._term(text) for text in found.terms])
@@ -104,8 +108,10 @@ class Arithmetic:
             return lambda _: norm(v) if (v := self._vector(text[1:-1])).size else math.nan
         if "ᵀ" in text:
             return lambda _: _dot(*map(self._vector, text.split("ᵀ", 1)))
-        name, usual = text.removesuffix("(x)"), {"n": held.run.n}
-        return lambda test: _scalar(test.facts.get(text, held.now.get(name, usual.get(name))))
+        name = text.removesuffix("(x)")
+        if name in held.symbols:
+            return lambda _: _scalar(held.now.get(name))
+        return (lambda _: held.run.n) if name == "n" else lambda test: _scalar(test.facts.get(text))
 
     def _vector(self, name: str) -> Vector:
         value = self._held.now.get(name)
@@ -156,7 +162,7 @@ def _fit(ways: list[_Way], test: Test, reported: float, numbers: list[float]) ->
 
     Its terms are added to `numbers`.
     """
-    loose = None
+    loose: tuple[int, list[float]] | None = None
     for index, way in enumerate(ways):
         terms = [term(test) for term in way.terms]
         try:
@@ -165,10 +171,12 @@ def _fit(ways: list[_Way], test: Test, reported: float, numbers: list[float]) ->
             continue
         if miss <= 1e-7 * abs(reported):
             numbers += terms
+            way.proven = True
             return index, False
         small = _ROUNDING * max(1.0, *map(abs, terms))
-        if loose is None and miss < math.inf and (abs(terms[-1]) if test.name == "ratio" else miss) <= small:
-            loose = index, terms
+        # A ratio's allowance is in its two falls, so it matters once the predicted one is small.
+        if way.proven and miss < math.inf and min(miss, abs(terms[-1]) if test.name == "ratio" else miss) <= small:
+            loose = loose or (index, terms)
     if loose is None:
         return None
     numbers += loose[1]
@@ -182,7 +190,8 @@ def _form(formula: str, relation: str, sides: list[str], chosen: list[tuple[_Way
             if re.search(r"[^\d\s.]", text):
                 given[text] = f"⟨{side}⟩"
             continue
-        (name, found, _), loosely = fit
+        way, loosely = fit
+        name, found = way.name, way.expression
         slots = [f"⟨{slot + i}⟩" for i in range(len(found.terms))]
         slot += len(slots)
         given |= dict(zip(found.terms, slots, strict=True))

@@ -63,7 +63,9 @@ def _move(old: Iteration, new: Iteration, line: Model | None, trials: list[Trial
     if origin is not old.x and not np.array_equal(origin, old.x):
         return math.nan, move
     known = line.array("direction") if line else move[:0]
-    return taken.t, known if known.shape == move.shape and np.array_equal(old.x + taken.t * known, new.x) else move / taken.t
+    return taken.t, known if known.shape == move.shape and np.array_equal(
+        old.x + taken.t * known, new.x
+    ) else move / taken.t
 
 
 def _stacked(vectors: list[Vector | None], listed: int) -> Matrix:

@@ -6,7 +6,7 @@ from ...problems.vectors import norm
 from ...solvers.engine.variables import Entries, Hessian, Value, Variables
 from ..scene import Track
 
-_WHOLE_VECTOR, _WHOLE_MATRIX, _FIRST = 12, 42, 3
+_WHOLE_VECTOR, _WHOLE_MATRIX, _FIRST = 12, 42, 2
 
 
 class Tracks:
