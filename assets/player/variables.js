@@ -140,7 +140,10 @@ export class VariablesPane {
   }
 
   async copy(cells) {
-    const known = cells.filter((cell) => !cell.secret).map(({ track, entry }) => [track.symbol, readingOf(track, entry)]).filter(([, held]) => held);
+    const known = cells
+      .filter((cell) => !cell.secret)
+      .map(({ track, entry }) => [track.symbol, readingOf(track, entry)])
+      .filter(([, held]) => held);
     if (!known.length) return;
     const lines = known.map(([symbol, reading]) => (cells.length > 1 ? `${symbol} = ` : "") + exactText(reading));
     await copyText(lines.join("\n"), this.node);

@@ -87,10 +87,16 @@ def test_wrong_signs_numbers_and_answers_are_caught(name):
         return lambda checks: {step: fault(check) for step, check in checks.items()}
 
     turned = str.maketrans("<≤>≥", ">≥<≤")
-    assert caught(name, checks=each_check(lambda check: check._replace(relation=check.relation.translate(turned))))
-    assert caught(name, checks=each_check(lambda check: check._replace(formula=check.formula.translate(turned))))
-    assert caught(name, checks=each_check(lambda check: check._replace(passed=not check.passed)))
-    assert caught(name, checks=each_check(lambda check: check._replace(left=check.right, right=check.left)))
+
+    def turning(part):
+        def fault(check):
+            return check._replace(form=check.form._replace(**{part: getattr(check.form, part).translate(turned)}))
+
+        return fault
+
+    assert caught(name, checks=each_check(turning("relation")))
+    assert caught(name, checks=each_check(turning("formula")))
+    assert caught(name, checks=each_check(lambda check: check._replace(numbers=check.numbers[1::-1])))
     assert caught(name, texts=lambda texts: [re.sub(rf"is {NUMBER} there", "is 7.77 there", text) for text in texts])
     assert caught(name, texts=lambda texts: [re.sub(rf"= {NUMBER}", "= undefined", text) for text in texts])
     assert caught(name, questions=lambda questions: [q._replace(answer=int(not q.answer)) for q in questions])
