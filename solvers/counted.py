@@ -31,8 +31,8 @@ class Counted:
         self.best_f, self.best_x = math.inf, problem.x0
         self.weight = problem.weight if isinstance(problem, LeastSquares) else 0.5
         """Where f is a sum of squares, it is this times the squared norm of r or F."""
-        self.supposed: float | None = None
-        """What the next call of `chosen` returns, when a user asks what another Δ or t would have given."""
+        self.choose: Callable[[float], float] | None = None
+        """Stands between a solver and its choice of a radius or step length, when a user supposes another."""
         self._problem, self._budget, self._scalar, self._vector = problem, max_evaluations, scalar, vector
 
     @staticmethod
@@ -94,8 +94,7 @@ class Counted:
 
     def chosen(self, size: float) -> float:
         """The radius or step length for the coming trial: the solver's own `size`, unless another is supposed."""
-        supposed, self.supposed = self.supposed, None
-        return size if supposed is None else supposed
+        return self.choose(size) if self.choose else size
 
     @property
     def equalities(self) -> int:

@@ -1,6 +1,6 @@
 """The model: radial bumps on the chosen points, plus a linear function."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -38,6 +38,13 @@ class RbfModel:
         """About how much of a value of m near the centre is rounding. Wide bumps have huge weights that cancel."""
         heights = KERNELS[self.kernel].phi(self.shape * np.sqrt(np.vecdot(self.positions, self.positions)))
         return EPSILON * float(np.abs(self.weights) @ heights)
+
+    def within(self, radius: float) -> Self:
+        """The same function, with u measured in another radius."""
+        if radius == self.radius:
+            return self
+        k = radius / self.radius
+        return replace(self, radius=radius, shape=self.shape * k, positions=self.positions / k, tilt=self.tilt * k)
 
     def values(self, u: Matrix) -> Vector:
         """m at each row of `u`."""

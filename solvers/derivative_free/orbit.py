@@ -28,8 +28,8 @@ GLOSSARY = (
             "r": Symbol("actual over predicted fall", "test[ratio].left"),
             "m": "the model of f",
             "bank": "all the points evaluated so far",
-            "η₀": "the least ratio accepted from a fully linear model",
-            "η₁": "the ratio of a successful step",
+            "η₀": Symbol("the least ratio accepted from a fully linear model", "option.accept_ratio"),
+            "η₁": Symbol("the ratio of a successful step", "option.poor_ratio"),
             "fully linear": "built on nearby points in every direction",
         },
         {
@@ -85,7 +85,7 @@ def units_of(start: Vector, scaling: bool) -> Vector:
 
 
 def orbit(problem: Counted, x: Vector, options: SortOrbitOptions) -> Events:
-    run = _Orbit(Bank(problem, x, units_of(x, options.scaling)), options)
+    run = _Orbit(problem, Bank(problem, x, units_of(x, options.scaling)), options)
     yield Iteration("start", x, run.bank.first_value, facts={"centre": 0, "radius": run.radius})
     for axis in np.diag(run.bank.units):
         yield run.bank.evaluate("bank", x + run.radius * axis, run.centre, role="first")
@@ -110,8 +110,8 @@ def orbit(problem: Counted, x: Vector, options: SortOrbitOptions) -> Events:
 class _Orbit:
     """The state of a run, and the steps of the main loop."""
 
-    def __init__(self, bank: Bank, options: SortOrbitOptions) -> None:
-        self.bank, self.options, self.centre = bank, options, 0
+    def __init__(self, problem: Counted, bank: Bank, options: SortOrbitOptions) -> None:
+        self.problem, self.bank, self.options, self.centre = problem, bank, options, 0
         size = float(np.abs(bank.points[0] / bank.units).max())
         self.radius = options.radius or min(options.max_radius, max(1.0, size))
         self.cap = RadiusCap(options, options.max_radius, options.lift_cap)
@@ -146,7 +146,7 @@ class _Orbit:
 
     def try_step(self, fit: Fit) -> Steps[tuple[float, bool]]:
         """Try the model's step, and move if it earns that. Returns the ratio, and whether the step was long."""
-        options, model = self.options, fit.model
+        options, model = self.options, fit.model.within(self.problem.chosen(fit.model.radius))
         u, predicted, backtracked = model_step(model, options.backtrack_factor, options.sufficient_decrease)
         if not 0 < predicted < math.inf:
             yield Safeguard("trial", "no-predicted-fall")

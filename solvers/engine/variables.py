@@ -268,6 +268,7 @@ _DERIVED: dict[str, Callable[[Variables, Any], Value | None]] = {
     "step": _step,
     "direction": _direction,
     "tried": lambda held, event: tried.event.x if (tried := held.tried(event)) else None,
+    "t": lambda held, event: tried.event.t if (tried := held.tried(event)) else None,
     "move": _move,
     "change": _change,
     "gradient": lambda held, event: held.gradient(event) if type(event) is Model else None,

@@ -11,7 +11,7 @@ from ..moments import Moment
 from ..parts.arithmetic import Point
 from ..parts.filter import FILTER, Filter, FilterOptions
 from ..parts.reference import ReferenceRule
-from ..pseudocode import Glossary, Pseudocode
+from ..pseudocode import Glossary, Pseudocode, Symbol
 from .spectral import SOURCE, SPECTRAL, ResidualOptions, evaluate, iteration, update_sigma
 from .two_sided import falls_enough, shorten, step, try_point
 
@@ -21,15 +21,19 @@ class FilteredOptions(FilterOptions, ResidualOptions):
     pass
 
 
-GLOSSARY = SPECTRAL | FILTER | Glossary({"filter": "past residuals that a new one must improve on"})
+GLOSSARY = (
+    SPECTRAL
+    | FILTER
+    | Glossary({"filter": Symbol("past residuals that a new one must improve on", "filter-change.vectors")})
+)
 PSEUDOCODE = Pseudocode(
     {
         "start": ("choose a start x and σ; empty filter", "σ, filter, x"),
         "check": ("while ‖F‖ > tol, with merit f = ½‖F‖²:", "F, f, tol"),
         "reference": ("  R = the value to beat: f(x), or more", "R"),
         "direction": ("  d = −σF; t = 1 on each side", "σ, F, t, d"),
-        "plus": ("  try x + td; take it if the filter accepts", "t, filter, d"),
-        "minus": ("  try x − td; take it if the filter accepts", "t, filter, d"),
+        "plus": ("  try x + td; take it if the filter accepts", "v, w, L, U"),
+        "minus": ("  try x − td; take it if the filter accepts", "v, w, L, U"),
         "test-plus": ("  take x + td if f there ≤ R − γt²f(x)", "R, γ, t"),
         "test-minus": ("  take x − td if f there ≤ R − γt²f(x)", "R, γ, t"),
         "shorten": ("  if none was taken: shorten each t; try again", "t"),
@@ -47,7 +51,9 @@ def df_dfsane(problem: Counted, x: Vector, options: FilteredOptions) -> Events:
         yield iteration(x, f, F)
         yield rule.event("reference")
         d = -sigma * F
-        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": rule.value})
+        yield Model(
+            "direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": rule.value, "direction": d}
+        )
         new, t = yield from _search(problem, here, d, rule.value, options.sufficient_decrease, residual_filter)
         old, here = here, new
         s, y = step(t, d), here.g - old.g
@@ -61,9 +67,11 @@ def _search(
     """The lines from `plus` to `shorten`: the point taken, and its signed t."""
     t_plus = t_minus = 1.0
     while True:
+        t_plus = problem.chosen(t_plus)
         plus = yield from try_point(problem, "plus", here.x, t_plus, d)
         if math.isfinite(plus.f) and (yield from residual_filter.offer("plus", plus)):
             return plus, t_plus
+        t_minus = problem.chosen(t_minus)
         minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
         if math.isfinite(minus.f) and (yield from residual_filter.offer("minus", minus)):
             return minus, -t_minus

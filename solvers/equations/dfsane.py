@@ -12,7 +12,7 @@ from ..moments import Moment
 from ..options import inherited
 from ..parts.arithmetic import Point, slack_sequence
 from ..parts.reference import ReferenceOptions, ReferenceRule
-from ..pseudocode import Glossary, Pseudocode
+from ..pseudocode import Glossary, Pseudocode, Symbol
 from .spectral import SOURCE, SPECTRAL, ResidualOptions, evaluate, iteration, update_sigma
 from .two_sided import falls_enough, shorten, step, try_point
 
@@ -37,7 +37,15 @@ def _pseudocode(*, slack: bool) -> Pseudocode:
         "shorten": ("  if none was taken: shorten each t; try again", "t"),
         "update": ("  σ = sᵀs/sᵀy (s: the step, y: the change in F)", "σ, s, y, F"),
     }
-    return Pseudocode(lines, SPECTRAL | Glossary({"η": "a slack that fades with the iterations", "k": "the iteration"}))
+    return Pseudocode(
+        lines,
+        SPECTRAL
+        | Glossary(
+            {"η": Symbol("a slack that fades with the iterations", "reference.slack"), "k": "the iteration"}
+            if slack
+            else {}
+        ),
+    )
 
 
 def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool = True) -> Events:
@@ -46,10 +54,11 @@ def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool
     for k in count():
         x, f, F = here
         yield iteration(x, f, F)
-        yield rule.event("reference")
-        level, symbol = (rule.value + slack_sequence(k), "R + η") if slack else (rule.value, "R")
+        eta = slack_sequence(k)
+        yield rule.event("reference", slack=eta) if slack else rule.event("reference")
+        level, symbol = (rule.value + eta, "R + η") if slack else (rule.value, "R")
         d = -sigma * F
-        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level})
+        yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level, "direction": d})
         new, t = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
         old, here = here, new
         s, y = step(t, d), here.g - old.g
@@ -63,10 +72,12 @@ def _search(
     """The lines from `plus` to `shorten`: the point taken, and its signed t. `symbol` names the level."""
     t_plus = t_minus = 1.0
     while True:
+        t_plus = problem.chosen(t_plus)
         plus = yield from try_point(problem, "plus", here.x, t_plus, d)
         bound = level - gamma * t_plus * t_plus * here.f
         if (yield from falls_enough("test-plus", plus, bound, f"f(x + td) ≤ {symbol} − γt²f(x)")):
             return plus, t_plus
+        t_minus = problem.chosen(t_minus)
         minus = yield from try_point(problem, "minus", here.x, -t_minus, d)
         bound = level - gamma * t_minus * t_minus * here.f
         if (yield from falls_enough("test-minus", minus, bound, f"f(x − td) ≤ {symbol} − γt²f(x)")):

@@ -27,10 +27,10 @@ SPECTRAL = (
             "σ": Symbol(
                 "the spectral step: 1 over the curvature seen", "option.first_step, parameter-change[sigma].new"
             ),
-            "d": Symbol("the direction", "trial.direction"),
-            "t": Symbol("the step length, negative on the backward side", "trial.t"),
+            "d": Symbol("the direction", "model.direction"),
+            "t": Symbol("the step length, negative on the backward side", "trial.t, test.t"),
             "y": Symbol("the change in F", "verdict.change"),
-            "γ": "a small constant",
+            "γ": Symbol("a small constant", "option.sufficient_decrease"),
         },
         {
             "sigma": "the σ of this line",

@@ -61,13 +61,17 @@ GLOSSARY = (
     | SR1
     | Glossary(
         {
+            "x": Symbol("the current point", "start.x, iteration.x, model.centre"),
+            "f": Symbol("the function's value at x", "iteration.f, model.f"),
+            "g": Symbol("the gradient", "iteration.g, model.gradient"),
+            "c₁": TIME_STEP.symbols["c₁"],
             "d": Symbol("the step", "trial[flow].step, trial[second].step, model[line].direction"),
             "r": Symbol("actual over predicted fall", "test[ratio].left"),
-            "μ": "the least ratio accepted",
+            "μ": Symbol("the least ratio accepted", "option.accept_ratio"),
             "V": "recent gradients, as columns",
             "z": Symbol("how much of each", "model[subspace].mix"),
             "M": "how many past gradients are kept",
-            "c": "a fixed distance",
+            "c": Symbol("a fixed distance", "option.rescue_length"),
         },
         {
             "actual": "the fall in f",
@@ -92,7 +96,7 @@ PSEUDOCODE = Pseudocode(
         "grow": ("      x = x + d; h = τ₂h; next iteration", "h, τ₂, x, d"),
         "rescue": ("  rescue: Wolfe search along d; x = x + td", "t, d, x"),
         "reset": ("  h = max(τ₁h, c/‖g‖)", "h, τ₁, c, g"),
-        "update": ("after each move: build B by SR1 from m pairs", "B, SR1, pairs"),
+        "update": ("after each move: B = I/γ, then SR1 with m pairs", "B, γ, SR1, pairs"),
         "restart": "  not positive definite? keep only the newest",
     },
     GLOSSARY,

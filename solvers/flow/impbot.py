@@ -52,7 +52,7 @@ PSEUDOCODE = Pseudocode(
         "shrink": ("    h = τ₁h; find d again", "h, τ₁, d"),
         "move": ("  x = x + d", "x, d"),
         "grow": ("  if the first d passed: h = τ₂h", "h, τ₂, d"),
-        "update": ("  build B by SR1 from m pairs (or B = Hessian)", "B, SR1, pairs"),
+        "update": ("  B = I/γ, then SR1 with m pairs (or B = Hessian)", "B, γ, SR1, pairs"),
         "restart": "    not positive definite? keep only the newest",
     },
     GRADIENT | TIME_STEP | SR1,

@@ -34,13 +34,19 @@ GLOSSARY = (
     GRADIENT
     | WOLFE
     | PAIRS
-    | Glossary({"B": "an estimate of the Hessian", "d": Symbol("the direction", "model.direction")})
+    | Glossary(
+        {
+            "B": "an estimate of the Hessian",
+            "γ": Symbol("yᵀy/sᵀy of the newest pair", "model[pairs].curvature_seen"),
+            "d": Symbol("the direction", "model.direction"),
+        }
+    )
 )
 PSEUDOCODE = Pseudocode(
     {
         "start": ("choose a start x; no pairs yet", "pairs, x"),
         "check": WHILE_STEEP,
-        "model": ("  B = BFGS matrix of the last m pairs (s, y)", "B, pairs, s, y"),
+        "model": ("  B = γI, then BFGS with the last m pairs (s, y)", "B, γ, pairs, s, y"),
         "direction": ("  d = −B⁻¹g; t = 1 (1/‖g‖ with no pairs)", "B, g, t, pairs"),
         "trial": ("  try x + td", "t, x, d"),
         "test": ("  has f fallen enough, and the slope flattened?", "c₁, c₂"),
@@ -62,7 +68,8 @@ def lbfgs(problem: Counted, x: Vector, options: LbfgsOptions) -> Events:
             yield Safeguard("model", "not-downhill", facts={"dropped": len(pairs)})
             pairs.clear()
             d = -here.g
-        yield Model("model", *here, kind="pairs", facts={"pairs": len(pairs), "direction": d})
+        gamma = pairs[-1].y_norm / pairs[-1].sy * pairs[-1].y_norm if pairs else 1.0
+        yield Model("model", *here, kind="pairs", facts={"pairs": len(pairs), "direction": d, "curvature_seen": gamma})
         new, _ = yield from wolfe(problem, SEARCH, here, d, c1=c1, c2=c2, t=1.0 if pairs else 1 / norm(here.g))
         yield from remember("move", pairs, here, new)
         here = new

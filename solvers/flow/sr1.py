@@ -16,6 +16,7 @@ from .pairs import PAIRS, Pair, remember
 SR1 = PAIRS | Glossary(
     {
         "B": Symbol("an estimate of the Hessian", "model.matrix"),
+        "γ": "a scale from the newest pair, which keeps its update positive definite",
         "SR1": "the symmetric rank-one update",
         "I": "the identity matrix",
     },

@@ -13,9 +13,9 @@ TIME_STEP = Glossary(
         "h": Symbol("the time step", "option.time_step, parameter-change[time_step].new"),
         "d": Symbol("the step", "trial[flow].step"),
         "m": "the model of f",
-        "τ₁": "a factor below 1",
-        "τ₂": "a factor above 1",
-        "c₁": "the share of the slope's promise that f must keep",
+        "τ₁": Symbol("a factor below 1", "option.shrink"),
+        "τ₂": Symbol("a factor above 1", "option.grow"),
+        "c₁": Symbol("the share of the slope's promise that f must keep", "option.sufficient_decrease"),
     },
     {"time_step": "the h of this model or step", "slope": "the slope of f along d"},
 )

@@ -129,6 +129,7 @@ def trust_region_step(
     full_step, radius = g_norm / gamma, min(nu * g_norm / gamma, options.max_radius)
     yield Region("region", z.x, radius, facts={"scale": nu, "full_step": full_step})
     while True:
+        radius = problem.chosen(radius)
         length = min(full_step, radius)
         d = -(length / g_norm) * z.g
         if too_short(d, z.x):

@@ -124,6 +124,7 @@ def _step(
 ) -> Steps[tuple[Point, float, float]]:
     """Shrink the region until a trial is accepted. Returns it, its ratio and the radius."""
     while True:
+        radius = problem.chosen(radius)
         if too_short(np.full_like(here.x, radius), here.x):
             yield stalled("shrink")
         d, case, corners = yield from subproblem.step(here, H, radius)

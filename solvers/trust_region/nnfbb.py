@@ -25,9 +25,9 @@ PSEUDOCODE = Pseudocode(
         "model": ("  up to N times, with m(d) = gᵀd + ½γ‖d‖²:", "N, m, g, γ"),
         "trial": ("    z = z − g/γ, with no test", "z, g, γ"),
         "update": ("    γ = the curvature seen along that step", "γ"),
-        "filter": ("    if the filter accepts g(z): x = z, done", "filter, g, z, x"),
+        "filter": ("    if the filter accepts g(z): x = z, done", "v, w, L, U"),
         "watchdog": ("    if f(z) ≤ T − c·distance: x = z, done", "z, T, c, x"),
-        "fallback": ("  if no z was kept: backtrack from x along −g", "z, g, x"),
+        "fallback": ("  if no z was kept: backtrack along −g/γ, as at x", "z, g, γ, x"),
     },
     GRADIENT | ROUND_MODEL | WATCHDOG,
 )

@@ -1,5 +1,8 @@
 """Trust regions: the textbook method's steps, and TRFBB's inner points and watchdog."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ...solvers import events as ev
@@ -52,6 +55,8 @@ class TrustRegionStory(Story):
         super().draw_verdict(event)
         if event.reason == Reason.INNER_STEP:
             self._name_inner_point(self.trials[-1].event)
+        elif self.reference and "reference" in event.facts:
+            self.reference = replace(self.reference, value=event.number("reference"))
 
     def _name_inner_point(self, trial: ev.Trial) -> None:
         self._inner += 1
@@ -125,6 +130,8 @@ class TrustRegionStory(Story):
         if event.reason == Reason.NOT_KEPT:
             last = event.number("inner") >= self.option("inner_steps")
             then = "That was the last inner step allowed." if last else "The inner method goes on from it."
+            if not last and math.isfinite(R := event.number("reference")):
+                then += f" Its value joins the memory, which makes R = {num(R)}."
             return f"Neither the filter nor the watchdog keeps {indexed('z', self._inner)}. {then}"
         if event.line == "rescue":
             return f"The trial failed the ratio test, but the filter rescues it. {text}"

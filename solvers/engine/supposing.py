@@ -1,0 +1,55 @@
+"""What another radius or step length would have given: the solver itself is run again, with that one choice changed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count, islice
+from typing import NamedTuple
+
+from ...problems.errors import InputError
+from ..events import Event, Iteration, Stop, Trial, Verdict
+from .recording import Recording
+from .runner import Run
+from .solve import lazily
+
+_FOLLOWED = 400
+"""A verdict comes within this many events of the choice, or is not waited for."""
+
+
+class Supposition(NamedTuple):
+    run: Recording
+    """The events up to the choice, and then those that would have followed it."""
+    trial: int | None
+    """The step of the supposed trial; None if the method would have made none."""
+    verdict: int | None
+
+
+def supposed(run: Recording, again: Callable[[], Run], step: int, size: float) -> Supposition:
+    """Had the trial at `step` been made with this radius or step length. `again` makes the same run anew."""
+    choices: list[int] = []
+    first, emitted = again(), 0
+
+    def note(own: float) -> float:
+        choices.append(emitted)
+        return own
+
+    first.calls.choose = note
+    for _ in islice(lazily(first), step + 1):
+        emitted += 1
+    if not (choices and emitted > step and type(run.events[step]) is Trial):
+        raise InputError("The method chose no radius or step length for this trial.")
+    second, calls, since = again(), count(1), choices[-1]
+    second.calls.choose = lambda own: size if next(calls) == len(choices) else own
+    events: list[Event] = [*run.events[:since]]
+    trial, verdict, later = None, None, 0
+    for event in islice(lazily(second), since, since + _FOLLOWED):
+        events.append(event)
+        if type(event) is Trial and trial is not None:
+            later += 1
+        elif type(event) is Trial and event.role == "step":
+            trial = len(events) - 1
+        elif type(event) is Verdict and trial is not None and event.trial == -1 - later:
+            verdict = len(events) - 1
+        if verdict or isinstance(event, Iteration | Stop):
+            break
+    counts = run.counts[:since] + run.counts[step : step + 1] * (len(events) - since)
+    return Supposition(replace(run, events=tuple(events), counts=counts), trial, verdict)
