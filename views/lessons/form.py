@@ -143,7 +143,7 @@ def _moment(given: object, in_profile: bool) -> Moment:
 
 
 def _task(table: Any, runs: Mapping[str, object], last: str) -> Task:
-    _only(table, ("run", "text", "answer", "claims", "exercise", "then"))
+    _only(table, ("run", "text", "answer", "claims", "exercise", "show", "then"))
     answer, exercise = _text(table, "answer", needed=False), _exercise(table)
     if (then := _text(table, "then", needed=False)) and then not in runs:
         raise unknown("run", then, runs)
@@ -151,7 +151,8 @@ def _task(table: Any, runs: Mapping[str, object], last: str) -> Task:
         raise InputError("With an exercise, the words of the answer go into its explanation.")
     if then and not (answer or exercise):
         raise InputError("then shows a run once the answer is out, so it needs an answer or an exercise.")
-    return Task(_run_name(table, runs, last), _text(table, "text"), answer, _texts(table, "claims"), exercise, then)
+    run, show = _run_name(table, runs, last), _text(table, "show", 80, needed=False)
+    return Task(run, _text(table, "text"), answer, _texts(table, "claims"), exercise, show, then)
 
 
 def _exercise(owner: Mapping[str, Any]) -> Exercise | None:

@@ -18,4 +18,8 @@ def typeset(latex: str | None) -> list[Any] | None:
 
 def _tree(node: Element) -> list[Any]:
     attributes = {name: value for name, value in node.attrib.items() if name != "xmlns"}
+    if node.find(".//mtable") is None:
+        # The banner has one line, and browsers stretch a bracket to twice that for a mere exponent.
+        for bracket in node.iterfind("mo[@stretchy]"):
+            bracket.set("stretchy", "false")
     return [node.tag, attributes, *([unescape(node.text)] if node.text else []), *map(_tree, node)]

@@ -54,6 +54,7 @@ class Task:
     answer: str = ""
     claims: tuple[str, ...] = ()
     exercise: Exercise | None = None
+    show: str = ""
     then: str = ""
     """The run that takes its place once the answer is out."""
 

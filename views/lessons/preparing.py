@@ -65,9 +65,10 @@ class _Preparation:
         words = {"title": "Try it."} | self._words(task, lookup, "[try]")
         if task.answer:
             words["exercise"] = {"explanation": worded("answer", task.answer, lookup)}
-        if task.run != self.lesson.stops[-1].run:
-            self._add_scene(task.run)
-            step = 0
+        last = self.lesson.stops[-1]
+        if task.run != last.run or task.show not in ("", last.show):
+            self._add_scene(task.run, task.show)
+            step = step if task.run == last.run else 0
         stop = self._view(task.run, step) | words
         if task.then:
             if task.then != task.run:
@@ -118,7 +119,10 @@ def _featuring(scene: Scene, chart: str) -> Scene:
     if chart not in charts:
         raise unknown("chart", chart, charts) if charts else InputError("This run has no charts.")
     panels = {name: replace(panel, slot="below") for name, panel in scene.panels.items() if panel.slot == "closeup"}
-    return replace(scene, panels=scene.panels | panels | {chart: replace(scene.panels[chart], slot="closeup")})
+    # A chart that follows the cursor closely elsewhere has room here for the course of the run.
+    featured = scene.panels[chart]
+    panels[chart] = replace(featured, slot="closeup", views=[] if featured.page else featured.views)
+    return replace(scene, panels=scene.panels | panels)
 
 
 def _missed(run: str, moment: Moment, later: int, in_all: int) -> str:

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import replace
+from functools import cache
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -9,12 +11,17 @@ import pytest
 from stepscope.solvers import registry
 from stepscope.studies.papers import papers
 from stepscope.views import links
-from stepscope.views.lessons.lesson import ProfileOf, Stop
+from stepscope.views.lessons.lesson import ProfileOf
 from stepscope.views.lessons.preparing import prepare
 from stepscope.views.lessons.shelf import shelf
 
 SHELF = shelf()
 every_lesson = pytest.mark.parametrize("lesson", SHELF.lessons.values(), ids=SHELF.lessons)
+
+
+@cache
+def prepared_from(file):
+    return prepare(next(lesson for lesson in SHELF.lessons.values() if lesson.file == file))
 
 
 def test_they_lead_from_gradient_descent_to_all_five_papers():
@@ -53,10 +60,10 @@ def test_no_lesson_speaks_of_another_by_its_place(lesson):
 
 @every_lesson
 def test_every_stop_is_found_and_every_claim_holds(lesson):
-    prepared = prepare(lesson)
+    prepared = prepared_from(lesson.file)
     assert prepared.doubts == []
     assert sum(len(stop.claims) for stop in lesson.stops) >= 3
-    assert prepared.stops[-1]["query"]
+    assert any(stop.exercise for stop in (*lesson.stops, lesson.task))
     assert prepared.stops[-1]["exercise"]["explanation"]
     places = [(stop["scene"], stop["step"]) for stop in prepared.stops]
     assert places == sorted(places)
@@ -69,7 +76,7 @@ def test_every_stop_is_found_and_every_claim_holds(lesson):
 
 
 @every_lesson
-def test_the_claims_survive_other_rounding(lesson):
+def test_the_claims_and_the_answers_survive_other_rounding(lesson):
     """Another machine's rounding is imitated by moving every start by some tens of units in the last place."""
     rng = np.random.default_rng(0)
 
@@ -81,15 +88,19 @@ def test_the_claims_survive_other_rounding(lesson):
         x0 += 1e-14 * rng.standard_normal(x0.size) * np.maximum(1, abs(x0))
         return run | {"x0": ",".join(map(repr, x0.tolist()))}
 
-    assert prepare(replace(lesson, runs={name: nudged(run) for name, run in lesson.runs.items()})).doubts == []
+    other = prepare(replace(lesson, runs={name: nudged(run) for name, run in lesson.runs.items()}))
+    assert other.doubts == []
+    for stops in zip(prepared_from(lesson.file).stops, other.stops, strict=True):
+        here, there = (stop.get("exercise", {}) for stop in stops)
+        assert there.get("right") == here.get("right")
+        assert there.get("value", 0) == pytest.approx(here.get("value", 0), rel=1e-4)
 
 
 @every_lesson
-def test_the_exercise_shows_the_run_that_it_speaks_of(lesson):
-    prepared = prepare(lesson)
-    alone = prepare(replace(lesson, stops=(Stop(lesson.task.run, None, "", "Here."),), task=None))
-    if lesson.task.run == lesson.stops[-1].run:
-        assert prepared.stops[-1]["scene"] == prepared.stops[-2]["scene"]
-    else:
-        assert prepared.scenes[prepared.stops[-1]["scene"]] == alone.scenes[0]
-    assert "Try it in Explore" not in lesson.task.text  # presenter mode has no such button
+def test_each_stop_links_to_the_run_on_screen_and_shows_its_formula(lesson):
+    for stop, shown in zip((*lesson.stops, lesson.task), prepared_from(lesson.file).stops, strict=True):
+        if isinstance(run := lesson.runs[stop.run], ProfileOf):
+            assert shown["query"] is None
+        else:
+            assert links.read(dict(parse_qsl(shown["query"])))[0] == links.read(run)[0]
+            assert shown["formula"][0] == "math"
