@@ -1,7 +1,8 @@
 """Every solver on every catalogue problem that it takes, from odd starts and with options at the ends of their ranges.
 
 Run with `python -m stepscope.performance.robustness [--seed N] [--share S] [SOLVER ...]`. It prints each faulty run
-as an experiment that repeats it, then the counts. `faults.py` says what counts as a fault.
+as an experiment that repeats it, then the counts. `faults.py` says what counts as a fault, and
+`transformed.py` adds the same problems in other units.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from ..solvers import registry
 from ..solvers.declaration import Solver
 from ..solvers.engine.experiment import Experiment
 from ..solvers.options import Option, Value, describe
+from . import transformed
 from .faults import examine
 
 _FAR = (1e3, 1e6, 1e6, 1e12, 1e20, 1e50, 1e77, 1e100, 1e154, 1e200, 1e308)
@@ -143,13 +145,17 @@ def main() -> int:
     tally = sweep(sample(solvers, given.seed, given.share))
     for experiment, faults in tally.faulty:
         print(experiment, *faults, sep="\n    ")
-    for counts in (tally.groups, tally.endings):
+    changed = transformed.sweep(transformed.sample(solvers, given.seed, given.share))
+    for case, faults in changed.faulty:
+        print(case, *faults, sep="\n    ")
+    for counts in (tally.groups, tally.endings, changed.endings, changed.findings):
         print(", ".join(f"{name}: {count:,}" for name, count in counts.most_common()))
     print(
         f"{tally.groups.total():,} runs of {len(solvers)} solvers in {time.process_time():.0f} s of CPU; "
-        f"{tally.pictured:,} also drawn, saved and loaded; {len(tally.faulty):,} with a fault"
+        f"{tally.pictured:,} also drawn, saved and loaded; {len(tally.faulty):,} with a fault; "
+        f"{changed.endings.total():,} more on transformed problems, {len(changed.faulty):,} with a fault"
     )
-    return int(bool(tally.faulty))
+    return int(bool(tally.faulty or changed.faulty))
 
 
 if __name__ == "__main__":

@@ -19,13 +19,14 @@ class History:
         self.best = math.inf, x0
         """The lowest iterate's value, and its place."""
         self.first_f = self.first_g_norm = math.nan
+        self.first_g: Vector | None = None
         self.recent: deque[Iteration] = deque(maxlen=_WINDOW if x0.size <= MAX_DENSE_N else 2)
         """The latest iterates. Of a large problem there is room for the values alone."""
         self._values: deque[float] = deque(maxlen=_WINDOW)
 
     def add(self, event: Iteration) -> None:
         if not self._values:
-            self.first_f, self.first_g_norm = event.f, event.g_norm
+            self.first_f, self.first_g, self.first_g_norm = event.f, event.g, event.g_norm
         if -math.inf < event.f < self.best[0]:
             self.best = event.f, event.x
         self.recent.append(event)

@@ -93,6 +93,13 @@ class Curvature:
         return found
 
 
+def within(share: float, x: Vector, goal: Vector, x0: Vector) -> bool:
+    """Whether each variable is within this share of its size of the goal. If that is 0, the start gives the size."""
+    moves = np.abs(goal - x)
+    sizes = np.maximum(sizes_of(x, x0), np.where(np.abs(goal) <= moves / 100, np.abs(x0), np.abs(goal)))
+    return bool((moves <= share * sizes).all())
+
+
 def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: History) -> Place:
     """The point where a stopping test was met. f is NaN if the run did not see the objective's own values."""
     sense, g = Sense.of(objective.about.maximise), history.recent[-1].g if history.recent else None
@@ -106,7 +113,7 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
     change = math.nan if g is None else curvature.kantorovich(history)
     steady, fickle = change < _STEADY, change >= _STEADY
     step = np.zeros_like(x) if g is None else curvature.newton_step(g)
-    close = bool((np.abs(step) <= _CLOSE * sizes_of(x, x0)).all())
+    close = within(_CLOSE, x, x + step, x0)
     if (highest < -doubt and not fickle) or (steady and close and curvature.values[-1] < 0):
         words = f"This is a {sense.worst}, not a {sense.best}: f curves {sense.down} in every direction."
         return Place(Status.MAXIMUM, Remark.NONE, f"{words} Try another start.")
@@ -178,8 +185,9 @@ def near_solution(objective: Objective | None, x0: Vector, history: History) -> 
         at_zero = np.abs(here.x + step) <= np.abs(step) / 2
         allowed = _VERY_CLOSE * np.where(at_zero, sizes_of(here.x, x0), size) + 1e-14 * size.max()
         return curvature.convex and bool((np.abs(step) <= allowed).all())
-    if here.g_norm <= min(1e-3, 1e-12 * history.first_g_norm):
-        return True
+    if objective is None or history.first_g is None:
+        return here.g_norm <= min(1e-3, 1e-12 * history.first_g_norm)
     # The relative gradient of Dennis and Schnabel (1983), made blind to a constant in f.
-    pull = float(np.abs(here.g * sizes_of(here.x, x0)).max())
-    return objective is not None and pull <= 1e-8 * min(abs(here.f), history.first_f - here.f)
+    pull, first = np.abs(here.g * sizes_of(here.x, x0)).max(), np.abs(history.first_g * sizes_of(x0, x0)).max()
+    gone = pull <= 1e-12 * first and here.g_norm <= 1e-3
+    return bool(gone or pull <= 1e-8 * min(abs(here.f), history.first_f - here.f))

@@ -10,6 +10,7 @@ from ...problems.vectors import EPSILON, Vector, norm, sizes_of
 from ...solvers.engine.ending import point_words
 from ...solvers.engine.outcome import Sense
 from ...solvers.engine.recording import Recording
+from ...solvers.engine.stationary import within
 from ...solvers.status import Remark, Status
 from .findings import Finding, Remedy, seen, start_at, tol_of, tolerance
 from .survey import Descent, Survey
@@ -23,7 +24,7 @@ _UNEQUAL = 1e3
 def is_far(run: Recording, x: Vector, f: float) -> bool:
     """Whether x, where f is lower, is clearly another place than the run's end."""
     moves, own = np.abs(x - run.x), np.maximum(np.abs(x), np.abs(run.x))
-    if (moves > _FAR * np.maximum(sizes_of(run.x, run.x0), own)).any():
+    if not within(_FAR, run.x, x, run.x0):
         return True
     moved = (moves > 1e-3 * own + 1e-13 * own.max()).any()
     return bool(moved and run.f - f > 1e-3 * abs(seen(run).first_f - f))
@@ -42,7 +43,7 @@ def value_words(run: Recording, f: float, other: float = math.nan) -> str:
 
 
 def at_start(run: Recording) -> Iterator[Finding]:
-    if run.success and not run.iterations:
+    if run.success and not run.iterations and (run.x == run.x0).all():
         aside = run.x0 + sizes_of(run.x0, run.x0) * np.resize([0.5, 0.25, -0.5], run.n)
         text = "The start already passes the stopping test, so the method had nothing to do."
         yield Finding("at-start", text, start_at(aside, "Start a little way off"))

@@ -76,6 +76,7 @@ def _check(run: Recording, pair: _Pair, x: Vector) -> Finding | None:
         given, here = np.atleast_2d(pair.derivative(x.copy())), np.atleast_1d(pair.value(x.copy()))
     except FunctionError:
         return None
+    slight = 1e-7 * np.abs(given * sizes).max(axis=1, initial=0.0)  # beside the rest of its row
     shares = np.random.default_rng(0).uniform(0.5, 1, x.size)
 
     def search(variables: range) -> tuple[int, _Mismatch] | None:
@@ -84,7 +85,7 @@ def _check(run: Recording, pair: _Pair, x: Vector) -> Finding | None:
         d = np.zeros_like(x)
         d[variables] = sizes[variables] * shares[variables]
         moved = given[:, variables] @ d[variables]
-        if not (wrong := _mismatch(pair.value, x, here, d, moved)):
+        if not (wrong := _mismatch(pair.value, x, here, d, moved, slight)):
             return None
         if len(variables) == 1:
             return variables[0], _Mismatch(wrong.row, wrong.given / d.sum(), wrong.measured / d.sum())
@@ -119,7 +120,9 @@ def _value(function: _Function, x: Vector, like: Vector) -> Vector:
         return np.full_like(like, math.nan)
 
 
-def _mismatch(function: _Function, x: Vector, here: Vector, d: Vector, given: Vector) -> _Mismatch | None:
+def _mismatch(
+    function: _Function, x: Vector, here: Vector, d: Vector, given: Vector, slight: Vector
+) -> _Mismatch | None:
     """A row whose slope along d differs from the given one by far more than kinks, curvature or noise explain."""
 
     def rises(step: float) -> tuple[Vector, Vector]:
@@ -139,6 +142,6 @@ def _mismatch(function: _Function, x: Vector, here: Vector, d: Vector, given: Ve
     rows = np.arange(here.size)
     measured, doubt = slopes[1:][doubts.argmin(axis=0), rows], doubts.min(axis=0)
     gap = np.abs(measured - given)
-    wrong = (gap > 10 * doubt + 1e-4 * np.abs(given)) & ~(np.abs(slopes - given) < gap / 4).any(axis=0)
+    wrong = (gap > 10 * doubt + 1e-4 * np.abs(given) + slight) & ~(np.abs(slopes - given) < gap / 4).any(axis=0)
     row = int(wrong.argmax())
     return _Mismatch(row, float(given[row]), float(measured[row])) if wrong.any() else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -58,6 +59,7 @@ class Survey:
     def __init__(self, problem: Objective | System, x: Vector, x0: Vector) -> None:
         self.problem, self.x, self._x0 = problem, x, x0
         self._calls = Counted.of(problem, MOST_CALLS)
+        self._of_squares = isinstance(problem, System) or (isinstance(problem, LeastSquares) and problem.from_residuals)
         self.sizes, self.f = sizes_of(x, x0), self.value(x)
 
     def value(self, x: Vector) -> float:
@@ -77,8 +79,15 @@ class Survey:
             if np.isfinite(values).all() and values[0] != values[1]:
                 values = np.insert(values, 1, [self.value(self.x + k * spacing * d) for k in range(2, 8)])
                 rough = float(np.nan_to_num(np.abs(np.diff(values, 4))).max()) / 4
-                return max(rough, relative_rounding(values) * abs(self.f))
+                return max(rough, self._relative_rounding(values, spacing * d) * abs(self.f))
         return EPSILON * abs(self.f)
+
+    def _relative_rounding(self, values: Vector, step: Vector) -> float:
+        """A sum of squares has all its digits even where its terms have few."""
+        if self._of_squares:
+            with suppress(FunctionError):
+                return 2 * relative_rounding(np.array([self._calls.F(self.x + k * step) for k in (1, 8)]))
+        return relative_rounding(values)
 
     @cached_property
     def jacobian(self) -> Matrix | None:
@@ -164,7 +173,7 @@ class Survey:
         """The gradient and the curvature, as far as they are cheap to have."""
         problem, calls = self.problem, self._calls
         try:
-            if isinstance(problem, System) or (isinstance(problem, LeastSquares) and problem.from_residuals):
+            if self._of_squares:
                 J = self.jacobian if x is self.x else self._jacobian(x)
                 return (None, None) if J is None else (calls.F(x) @ J, Curvature.of(J.T @ J))
             cost = 1 if problem.functions.first else 2 * x.size
@@ -199,7 +208,7 @@ class Survey:
             five = [values[0], inner[0], values[1], inner[1], values[2]]
             jumps = np.abs(np.diff(five, 2)) / half
             k = int(jumps.argmax())
-            if not jumps[k] > first / 8:
+            if not first / 8 < jumps[k] < 4 * first * 1.5**halvings:  # across a rounding step it doubles
                 return False
             centre, values = centre + (k - 1) * half, five[k : k + 3]
         return True

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from html import escape
+from urllib.parse import urljoin
 
 from ...solvers.engine.experiment import Experiment
 from ...studies.diagnosis import Finding, Remedy
 from ..links import MAX_APP_N, as_text, link_to
 
-LOCAL_APP = "http://localhost:8501"
+LOCAL_APP = "http://localhost:8501/"
 """Where `stepscope` serves the app, unless that port is taken."""
 
 
 def findings_html(findings: Sequence[Finding], experiment: Experiment | None, app: str = LOCAL_APP) -> str:
-    """A run of Python callables has no link, so its remedies are the arguments to give."""
+    """`app` is empty inside the app. Outside it a remedy also names its arguments, as callables have no link."""
     items = []
     for finding in findings:
         remedy, offer = finding.remedy, ""
         if remedy and (link := _link(remedy, experiment, app)):
             offer = f' <a href="{escape(link)}" target="_blank">{escape(remedy.label)}</a>'
-        if remedy and app == LOCAL_APP:
+        if remedy and app:
             offer = f"{offer or ' ' + escape(remedy.label)}: <code>{escape(_call(remedy))}</code>"
         items.append(f'<li data-kind="{finding.kind}">{escape(finding.text)}{offer}</li>')
     opening = '<ul class="stepscope-findings" aria-label="Why it ended so">'
@@ -37,7 +38,7 @@ def findings_lines(findings: Sequence[Finding], experiment: Experiment | None) -
 def _link(remedy: Remedy, experiment: Experiment | None, app: str) -> str:
     if experiment is None or (experiment.n or 0) > MAX_APP_N or len(experiment.x0 or ()) > 100:
         return ""
-    return app + link_to(remedy.applied(experiment))
+    return urljoin(app, link_to(remedy.applied(experiment)))
 
 
 def _call(remedy: Remedy) -> str:

@@ -105,7 +105,7 @@ def findings(ended: Recording) -> str:
     """The diagnosis as HTML. It is a job of its own, so that the picture never waits for it."""
     assert ended.experiment is not None
     run = replace(ended, problem=ended.experiment.start().problem)
-    return findings_html(diagnose(run), run.experiment, app=".")
+    return findings_html(diagnose(run), run.experiment, app="")
 
 
 def first_query() -> links.Query:
