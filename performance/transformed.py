@@ -174,8 +174,8 @@ def contradictions(changed: Changed, run: Trace, findings: list[Finding]) -> Ite
     if run.status is Status.CONVERGED and away > _FAR and not kinds & {"scale", "flat", "rounding"}:
         yield f"A success {away:.2g} from the solution, and no finding says so."
     if run.status in (Status.SADDLE, Status.MAXIMUM) and isinstance(given, Objective):
-        curvatures = np.linalg.eigvalsh(given.hess(u))
-        if curvatures[-1 if run.status is Status.MAXIMUM else 0] > 0 or np.abs(given.grad(u)).max() > _FAR:
+        curvatures, step = np.linalg.eigvalsh(given.hess(u)), np.linalg.lstsq(given.hess(u), given.grad(u))[0]
+        if curvatures[-1 if run.status is Status.MAXIMUM else 0] > 0 or np.abs(step).max() > _FAR:
             yield f"It is no {run.status}."
     if remark is Remark.NEAR and away > _CLOSE:
         yield f"It is {away:.2g} from the solution, which is not very near."

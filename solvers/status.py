@@ -45,6 +45,8 @@ class Remark(StrEnum):
     """The stopping test was met where the curvature does not show a minimum."""
     SHORT = "short"
     """The stopping test was met well short of the minimum that the curvature shows."""
+    COARSE = "coarse"
+    """The stopping test is on the length of steps, and some variable is not much larger than that."""
     ROUNDING = "rounding"
     """The slope came out small, but rounding in f could hide one above the tolerance."""
     NO_ROOT = "no-root"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems.about import About
 from ...problems.kinds import Constrained, LeastSquares, Objective, Problem, System
-from ...problems.vectors import Vector, norm
+from ...problems.vectors import Vector, norm, sizes_of
 from ..counted import Counted
 from ..declaration import Solver
 from ..events import Stop
@@ -21,6 +21,7 @@ from .stationary import classify, near_solution
 
 _NAMED = 6
 """The most variables that a message lists."""
+_COARSE = 30
 _Judgement = tuple[Status, Remark, list[str]]
 """The final status, its remark, and the sentences that follow the headline."""
 
@@ -129,6 +130,8 @@ class Ending:
         notes = [self._measure(g_norm, "within")]
         if self.solver.derivative_free and not self._measured:
             notes.append("Values of f alone cannot prove that the gradient is small.")
+            if self.solver.black_box and sizes_of(x, self.x0).min() < _COARSE * tol:
+                return Status.CONVERGED, Remark.COARSE, [f"Steps of {tol:g} are long beside a variable this small."]
         if isinstance(problem, LeastSquares) and problem.system:
             size, first = math.sqrt(2 * f), math.sqrt(2 * self.history.first_f)
             if size <= max(tol, 1e-4 * min(1.0, first)):

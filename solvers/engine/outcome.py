@@ -49,6 +49,7 @@ _OPENINGS = {
 _REMARKABLE = {
     Remark.FLAT: "Stopped at a flat place after",
     Remark.SHORT: "Met the tolerance short of the {0.best} after",
+    Remark.COARSE: "Met a tolerance too coarse for x after",
     Remark.ROUNDING: "Lost the slope to rounding after",
     Remark.NO_ROOT: "Stopped at a point that is no root after",
     Remark.NEAR: "Stalled very near a solution after",

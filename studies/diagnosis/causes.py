@@ -23,11 +23,14 @@ _UNEQUAL = 1e3
 
 def is_far(run: Recording, x: Vector, f: float) -> bool:
     """Whether x, where f is lower, is clearly another place than the run's end."""
+    gain, fall = run.f - f, abs(seen(run).first_f - f)
+    if gain < 1e-12 * fall:  # a variable that began at 0 and belongs there has no size but its worth in f
+        x = np.where((run.x0 == 0) & (np.abs(x) <= np.abs(run.x) / 100), run.x, x)
     moves, own = np.abs(x - run.x), np.maximum(np.abs(x), np.abs(run.x))
     if not within(_FAR, run.x, x, run.x0):
         return True
     moved = (moves > 1e-3 * own + 1e-13 * own.max()).any()
-    return bool(moved and run.f - f > 1e-3 * abs(seen(run).first_f - f))
+    return bool(moved and gain > 1e-3 * fall)
 
 
 def of_equations(run: Recording) -> bool:

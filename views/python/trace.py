@@ -14,6 +14,7 @@ from .playable import Playable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ...studies.diagnosis import Finding
     from ..scene import Scene
     from ..story.convergence import Convergence
 
@@ -57,6 +58,15 @@ class Trace(Recording, Playable):
         from ..story.convergence import convergence_of
 
         return convergence_of(self)
+
+    def diagnose(self) -> "list[Finding]":
+        """Why the run ended as it did: findings, each with a `kind` and a `text`. Empty if there is nothing to add.
+
+        It calls the function again: some dozens of times after a good run, and a few thousand at most.
+        """
+        from ...studies.diagnosis import diagnose
+
+        return diagnose(self)
 
     def _scene(self) -> "Scene":
         from ..families import scene_of

@@ -53,7 +53,8 @@ class OrbitStory(OrbitDrawing):
         near, far, lacking = (int(event.number(name, 0)) for name in ("near", "far", "lacking"))
         order = "lowest f first" if self.options.get("order_by_value") else "newest first"
         within = f"within {num(self.option('nearby'))}Δ of x"
-        text = f"The radius is Δ = {num(event.radius)}. A slope needs {counted(self.n, 'direction')}."
+        units = ", in units of the start" if self.options.get("scaling") else ""
+        text = f"The radius is Δ = {num(event.radius)}{units}. A slope needs {counted(self.n, 'direction')}."
         if not far and not lacking:
             return f"{text} Going through the bank {order}, points {within} give {'it' if near == 1 else 'them'}."
         found = f"{text} Points {within} give {near or 'none'}"
@@ -86,9 +87,9 @@ class OrbitStory(OrbitDrawing):
             return (
                 f"Far points may be to blame, so Δ stays. The model gets a near point in a missing direction: {found}"
             )
-        edge = self.region and tried.length > 0.999 * self.region.radius
+        edge = self.region and self.radii_away(tried) > 0.999
         where = "on the edge of the region" if edge else "inside the region" if tried.length > 0 else "in the region"
-        if self.region and tried.length < SHORT * self.region.radius:
+        if self.region and self.radii_away(tried) < SHORT:
             where = "so close to x that the close-up is zoomed in"
         return f"A search on the model, which costs no evaluation, ends {where}. Try that point: {found}"
 
@@ -137,4 +138,6 @@ class OrbitStory(OrbitDrawing):
         }.get(event.cause) or super().say_parameter_change(event)
 
     def say_safeguard(self, event: ev.Safeguard) -> str:
+        if event.name == "lift-cap":
+            return super().say_safeguard(event)
         return "Rounding hides any fall in the model, so no evaluation is spent on its step. It counts as a failure."
