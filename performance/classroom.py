@@ -1,8 +1,11 @@
 """A class on one laptop: simulated students who speak the browser's protocol to a server that this starts."""
 
 import asyncio
+import math
 import random
 import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
@@ -12,10 +15,11 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
-from .harness import Server, serving
+from ..studies.process import CORES
+from .harness import Server, released, serving
 from .report import Row
 
-STUDENTS, PAUSE, SECONDS = 60, 10.0, 180.0
+STUDENTS, PAUSE, SECONDS = 60, 10.0, 90.0
 _RUNS = (
     ("trfbb", "rosenbrock"),
     ("trfbb", "rosenbrock"),
@@ -36,12 +40,25 @@ class Tally:
     answers: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     memory: list[int] = field(default_factory=list)
+    sent: int = 0
+    cpu: float = 0.0
+
+    @property
+    def in_time(self) -> bool:
+        return not self.errors and bool(np.percentile(self.answers, 95) <= 2)
 
 
 class Student:
     def __init__(self, socket: ClientConnection, query: str) -> None:
         self._socket, self._query = socket, query
         self._start_box = ""
+        self.received = 0
+
+    async def _reply(self) -> ForwardMsg:
+        data = await self._socket.recv(decode=False)
+        self.received += len(data)
+        reply: ForwardMsg = ForwardMsg.FromString(data)
+        return reply
 
     async def ask(self, start: str = "") -> list[str]:
         """Open the page, or type a new start, and wait for the whole answer. Returns what was wrong with it."""
@@ -51,9 +68,7 @@ class Student:
             message.rerun_script.widget_states.widgets.add(id=self._start_box, string_value=start)
         await self._socket.send(message.SerializeToString())
         faults, drawn = [], False
-        while (reply := ForwardMsg.FromString(await self._socket.recv(decode=False))).WhichOneof(
-            "type"
-        ) != "script_finished":
+        while (reply := await self._reply()).WhichOneof("type") != "script_finished":
             element = reply.delta.new_element
             if element.text_input.label == "Start":
                 self._start_box = element.text_input.id
@@ -65,8 +80,8 @@ class Student:
         return faults if drawn else [*faults, f"no picture for {start}"]
 
 
-async def _attend(server: Server, seat: int, query: str, tally: Tally, seconds: float) -> None:
-    rng = random.Random(seat)
+async def _attend(server: Server, lesson: str, seat: int, query: str, tally: Tally, seconds: float) -> None:
+    rng = random.Random(f"{seat} {lesson}")  # no start of another class is in the cache
     await asyncio.sleep(rng.uniform(0, PAUSE))
     address = server.url.replace("http", "ws") + "/_stcore/stream"
     async with connect(
@@ -74,11 +89,12 @@ async def _attend(server: Server, seat: int, query: str, tally: Tally, seconds: 
     ) as socket:
         student, first = Student(socket, query), time.monotonic()
         for turn in range(int(seconds / PAUSE) + 1):
-            await asyncio.sleep(first + turn * PAUSE - time.monotonic())
-            began = time.monotonic()
+            began = first + turn * PAUSE  # an answer that makes the next question late counts against that one too
+            await asyncio.sleep(began - time.monotonic())
             start = ",".join(f"{rng.uniform(-2, 2):.3f}1" for _ in "xy") if turn else ""
             tally.errors += await asyncio.wait_for(student.ask(start), 60)
             tally.answers.append(time.monotonic() - began)
+        tally.sent += student.received
 
 
 async def _hog(server: Server) -> None:
@@ -89,18 +105,18 @@ async def _hog(server: Server) -> None:
             await Student(socket, f"{_HEAVY}&max_iterations={9000 + turn}").ask()
 
 
-async def _lesson(server: Server, seconds: float, hog: bool) -> Tally:
-    tally = Tally()
+async def _lesson(server: Server, students: int, seconds: float, hog: bool) -> Tally:
+    tally, lesson = Tally(), f"{students} {seconds} {hog}"
 
     async def watch() -> None:
         while True:
             tally.memory.append(await asyncio.to_thread(server.memory))
-            await asyncio.sleep(2)
+            await asyncio.sleep(5)
 
     others = [asyncio.create_task(watch()), *([asyncio.create_task(_hog(server))] if hog else [])]
-    queries = ["solver={}&problem={}".format(*_RUNS[seat % len(_RUNS)]) for seat in range(STUDENTS)]
+    queries = ["solver={}&problem={}".format(*_RUNS[seat % len(_RUNS)]) for seat in range(students)]
     ends = await asyncio.gather(
-        *(_attend(server, seat, query, tally, seconds) for seat, query in enumerate(queries)), return_exceptions=True
+        *(_attend(server, lesson, seat, query, tally, seconds) for seat, query in enumerate(queries)), return_exceptions=True
     )
     tally.errors += [repr(end) for end in ends if end is not None]
     for task in others:
@@ -108,33 +124,60 @@ async def _lesson(server: Server, seconds: float, hog: bool) -> Tally:
     return tally
 
 
-def _run(seconds: float, hog: bool) -> Tally:
-    with serving() as server:
-        time.sleep(3)
-        tally = asyncio.run(_lesson(server, seconds, hog))
-    for error in tally.errors[:5]:
-        print(error)
+def _run(server: Server, students: int, seconds: float, hog: bool = False) -> Tally:
+    began = server.cpu()
+    tally = asyncio.run(_lesson(server, students, seconds, hog))
+    tally.cpu = server.cpu() - began
     return tally
 
 
+@contextmanager
+def _warm(env: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """A server that has loaded what each of the runs needs."""
+    with serving(env=env) as server:
+        _run(server, 2 * len(_RUNS), PAUSE)
+        yield server
+
+
+def _capacity(server: Server, cpu_each: float) -> int:
+    """The most students, to within a tenth, who get 95% of their answers in time. Each class is tried for 20 s."""
+    students, served, failed = int(0.7 * CORES * PAUSE / cpu_each), 0, math.inf
+    while failed > 1.1 * served + 1:
+        if _run(server, students, 2 * PAUSE).in_time:
+            served = students
+        else:
+            failed = students
+        students = int(min(1.25 * served, (served + failed) / 2) if served else 0.75 * failed)
+    return served
+
+
 def _answers(who: str, tally: Tally) -> Row:
+    for error in tally.errors[:5]:
+        print(error)
     middle, high = np.percentile(tally.answers, [50, 95])
     measured = f"{len(tally.errors)} in {len(tally.answers):,}; {high:.2f} s (median {middle:.2f} s)"
-    return f"{who}: errors; 95% of answers within", "0; 2 s", measured, not tally.errors and high <= 2
+    return f"{who}: errors; 95% of answers within", "0; 2 s", measured, tally.in_time
 
 
-def measure() -> list[Row]:
-    tally = _run(SECONDS, hog=False)
-    second, last = (float(np.median(part)) / 1e6 for part in np.array_split(tally.memory, 3)[1:])
-    peak = max(tally.memory) / 1e6
-    memory = f"{peak:.0f} MB; {second:.0f} MB, then {last:.0f} MB"
-    return [
-        _answers(f"{STUDENTS} students, each with a new start every {PAUSE:g} s for {SECONDS:g} s", tally),
-        (
-            "the server's memory meanwhile: peak; second and third minute",
-            "1,500 MB; level",
-            memory,
-            peak < 1500 and last < 1.1 * second,
-        ),
-        _answers("the same for 60 s, while one more visitor asks for heavy runs", _run(60, hog=True)),
-    ]
+def measure() -> Iterator[Row]:
+    with released() as env, _warm(env) as server:
+        then = _run(server, STUDENTS, SECONDS)
+        room_then = _capacity(server, then.cpu / len(then.answers))
+    with _warm() as server:
+        now = _run(server, STUDENTS, SECONDS)
+        yield _answers(f"{STUDENTS} students, each with a new start every {PAUSE:g} s for {SECONDS:g} s", now)
+        second, last = (float(np.median(part)) / 1e6 for part in np.array_split(now.memory, 3)[1:])
+        peak = max(now.memory) / 1e6
+        memory = f"{peak:.0f} MB; {second:.0f} MB, then {last:.0f} MB"
+        level = peak < 1500 and last < 1.1 * second
+        yield "the server's memory meanwhile: peak; second and last third", "1,500 MB; level", memory, level
+        for what, part, unit, factor in ("CPU of the server and workers", "cpu", "ms", 1e3), ("bytes", "sent", "kB", 1e-3):
+            ours, theirs = (factor * getattr(each, part) / len(each.answers) for each in (now, then))
+            measured = f"{ours / theirs:.2f}× ({ours:.0f} against {theirs:.0f} {unit})"
+            yield f"{what} for each answer, against the first release", "0.5×", measured, ours <= theirs / 2
+        room = _capacity(server, now.cpu / len(now.answers))
+        measured = f"{room / max(1, room_then):.1f}× ({room} against {room_then})"
+        yield "students with 95% of answers within 2 s, against the first release", "2×", measured, room >= 2 * room_then
+        _run(server, 2 * room, PAUSE)
+        yield _answers(f"{STUDENTS} students for 30 s, just after twice its capacity", _run(server, STUDENTS, 30))
+        yield _answers("the same while one more asks for heavy runs", _run(server, STUDENTS, 30, hog=True))

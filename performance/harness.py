@@ -42,6 +42,14 @@ class Server:
                 total += getattr(used, "pss", used.rss)
         return total
 
+    def cpu(self) -> float:
+        """The seconds that it and its workers have used, those that have ended too."""
+        total = 0.0
+        for each in _family(self.process):
+            with suppress(psutil.Error):
+                total += sum(each.cpu_times()[:4])
+        return total
+
 
 def free_port() -> int:
     with socket.socket() as probe:

@@ -119,13 +119,15 @@ def search(text: str = "", collection: str | None = None, properties: Iterable[s
     if wanted - known:
         raise unknown("property", min(wanted - known), sorted(known))
     words = [_plain(word) for word in text[:200].split()]
+    fitting = [found for found in entries() if collection in (None, found.collection) and wanted <= found.properties]
+    if not words:
+        return fitting
     named, described = [], []
-    for found in entries():
-        if collection in (None, found.collection) and wanted <= found.properties:
-            names = " ".join(map(_plain, (found.id, found.title, *found.aliases)))
-            about = " ".join(map(_plain, (found.collection, *found.properties, *found.teaches.split())))
-            if all(word in names for word in words):
-                named.append(found)
-            elif all(word in f"{names} {about}" for word in words):
-                described.append(found)
+    for found in fitting:
+        names = " ".join(map(_plain, (found.id, found.title, *found.aliases)))
+        about = " ".join(map(_plain, (found.collection, *found.properties, *found.teaches.split())))
+        if all(word in names for word in words):
+            named.append(found)
+        elif all(word in f"{names} {about}" for word in words):
+            described.append(found)
     return sorted(named, key=lambda found: _plain(found.id) != _plain(text)) + described

@@ -1,20 +1,34 @@
 """The player as a Streamlit component."""
 
+import atexit
+import json
+import shutil
+import tempfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.components.v1 import declare_component
 
 from ..export import bundle
 
 
 @cache
 def _component() -> Any:
-    js = bundle.script("host-streamlit.js")
-    return st.components.v2.component("stepscope_player", js=js, css=bundle.stylesheet(), isolate_styles=False)
+    """A component's own script travels with every answer. So this one only fetches the player, as a file."""
+    script = f"""{bundle.script("host-streamlit.js")}
+document.adoptedStyleSheets.push(await new CSSStyleSheet().replace({json.dumps(bundle.stylesheet())}));
+""".encode()
+    folder, name = Path(tempfile.mkdtemp(prefix="stepscope-")), f"{zlib.crc32(script):x}.js"
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    (folder / name).write_bytes(script)
+    address = f"component/{declare_component('files', path=folder).name}/{name}"
+    js = f"const player = await import(new URL({json.dumps(address)}, location));\nexport default player.default;\n"
+    return st.components.v2.component("stepscope_player", js=js, isolate_styles=False)
 
 
 def show_player(
@@ -46,7 +60,7 @@ def show_player(
             on_centre(at)
 
     data = {
-        "id": f"{key} {zlib.crc32(''.join(packed).encode())} {version}",
+        "id": f"{key} {zlib.crc32((packed if isinstance(packed, str) else ''.join(packed)).encode())} {version}",
         "scene": packed,
         "step": step,
         "stops": list(stops),
