@@ -7,7 +7,7 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: app test rounding versions lint bench pictures browser
+.PHONY: app test rounding versions lint bench firefox pictures browser
 
 app: .venv/app-ready
 	$(BIN)/stepscope $(ARGS)
@@ -42,6 +42,9 @@ lint: .venv/dev-ready node_modules/.package-lock.json
 
 bench: .venv/dev-ready browser
 	$(BIN)/python -m stepscope.performance.report $(ARGS)
+
+firefox: .venv/dev-ready
+	$(BIN)/python -m stepscope.performance.firefox
 
 pictures: .venv/dev-ready browser
 	$(BIN)/python -m stepscope.performance.pictures

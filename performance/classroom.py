@@ -116,7 +116,8 @@ async def _lesson(server: Server, students: int, seconds: float, hog: bool) -> T
     others = [asyncio.create_task(watch()), *([asyncio.create_task(_hog(server))] if hog else [])]
     queries = ["solver={}&problem={}".format(*_RUNS[seat % len(_RUNS)]) for seat in range(students)]
     ends = await asyncio.gather(
-        *(_attend(server, lesson, seat, query, tally, seconds) for seat, query in enumerate(queries)), return_exceptions=True
+        *(_attend(server, lesson, seat, query, tally, seconds) for seat, query in enumerate(queries)),
+        return_exceptions=True,
     )
     tally.errors += [repr(end) for end in ends if end is not None]
     for task in others:
@@ -171,13 +172,21 @@ def measure() -> Iterator[Row]:
         memory = f"{peak:.0f} MB; {second:.0f} MB, then {last:.0f} MB"
         level = peak < 1500 and last < 1.1 * second
         yield "the server's memory meanwhile: peak; second and last third", "1,500 MB; level", memory, level
-        for what, part, unit, factor in ("CPU of the server and workers", "cpu", "ms", 1e3), ("bytes", "sent", "kB", 1e-3):
+        for what, part, unit, factor in (
+            ("CPU of the server and workers", "cpu", "ms", 1e3),
+            ("bytes", "sent", "kB", 1e-3),
+        ):
             ours, theirs = (factor * getattr(each, part) / len(each.answers) for each in (now, then))
             measured = f"{ours / theirs:.2f}× ({ours:.0f} against {theirs:.0f} {unit})"
             yield f"{what} for each answer, against the first release", "0.5×", measured, ours <= theirs / 2
         room = _capacity(server, now.cpu / len(now.answers))
         measured = f"{room / max(1, room_then):.1f}× ({room} against {room_then})"
-        yield "students with 95% of answers within 2 s, against the first release", "2×", measured, room >= 2 * room_then
+        yield (
+            "students with 95% of answers within 2 s, against the first release",
+            "2×",
+            measured,
+            room >= 2 * room_then,
+        )
         _run(server, 2 * room, PAUSE)
         yield _answers(f"{STUDENTS} students for 30 s, just after twice its capacity", _run(server, STUDENTS, 30))
         yield _answers("the same while one more asks for heavy runs", _run(server, STUDENTS, 30, hog=True))

@@ -26,7 +26,7 @@ _WALK = """async (root, [firsts, count]) => {
 
 
 def _work(browser: Browser, page: Page, turn: int) -> tuple[float, float]:
-    """CPU milliseconds for each step, from the start, the middle and the end: of the page's thread, and of all Chromium."""
+    """CPU milliseconds for a step, early, midway and late: of the page's thread, and of all Chromium."""
     tab, system = page.context.new_cdp_session(page), browser.new_browser_cdp_session()
     tab.send("Performance.enable", {"timeDomain": "threadTicks"})
 
@@ -47,7 +47,8 @@ def _rows(browser: Browser, ours: str, theirs: str) -> Iterator[Row]:
     for query in _RUNS:
         pages = [opened(browser, f"{url}/?{query}") for url in (ours, theirs)]
         rounds = [[_work(browser, page, turn) for page in pages] for turn in range(_ROUNDS)]
-        run = f"`{query.split('solver=')[1].split('&')[0]}`, {int(pages[0].get_attribute(PLAYER, 'data-steps') or 0):,} events"
+        steps = int(pages[0].get_attribute(PLAYER, "data-steps") or 0)
+        run = f"`{query.split('solver=')[1].split('&')[0]}`, {steps:,} events"
         for part, whose in enumerate(("the page's thread", "all of Chromium")):
             now, then = (median(each[side][part] for each in rounds) for side in (0, 1))
             measured = f"{now / then:.2f}× ({now:.1f} against {then:.1f} ms)"

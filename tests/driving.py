@@ -48,12 +48,13 @@ class Driver:
 
     def place(self, x, y, slot="main"):
         """Where a point of a plot is in the window."""
-        box = self.root.locator(f".ss-{slot} canvas").bounding_box()
-        px, py = self.root.evaluate(
-            "(root, [slot, x, y]) => { const f = root.player.stage.plots.get(slot).frame; return [f.X(x), f.Y(x, y)] }",
-            [slot, x, y],
+        return self.root.evaluate(
+            """(root, [slot, x, y]) => {
+              const {canvas, frame} = root.player.stage.plots.get(slot), box = canvas.getBoundingClientRect();
+              return [box.x + frame.X(x), box.y + frame.Y(x, y)];
+            }""",
+            [slot, float(x), float(y)],
         )
-        return box["x"] + px, box["y"] + py
 
     def pixels(self, colour, slot="main"):
         """The places on a plot's canvas, legend aside, that have one of the theme's colours."""

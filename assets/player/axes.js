@@ -95,7 +95,11 @@ export function paintInset(context, theme, frame, panel) {
   if (!yName) return;
   smallText(context, theme, "left", "ink");
   context.setLineDash([]);
-  Object.assign(context, { strokeStyle: theme.paper, lineWidth: 2.5 }).strokeText(yName, frame.left + 4, frame.top + 9);
+  Object.assign(context, { strokeStyle: theme.paper, lineWidth: 2.5, lineJoin: "round" }).strokeText(
+    yName,
+    frame.left + 4,
+    frame.top + 9,
+  );
   context.fillText(yName, frame.left + 4, frame.top + 9);
 }
 

@@ -27,7 +27,9 @@ export function watchPointer(plot, player) {
     const { handle } = plot.panel;
     return picks() && handle && Math.hypot(plot.frame.X(handle[0]) - x, plot.frame.Y(0, handle[1]) - y) < 12;
   };
-  const enlarge = () => plot.slot !== "gauge" && !(player.stage.single && plot.tab) && player.stage.enlarge(plot);
+  const enlarges = () => !player.stage.single || plot.slot === "below" || plot === player.stage.enlarged;
+  // Where a tap enlarges nothing, it stands in for pointing.
+  const enlarge = () => (enlarges() ? player.stage.enlarge(plot) : player.stage.tip.pointAt(plot, drag.from));
   let drag = null;
 
   canvas.addEventListener("pointerdown", (event) => {
@@ -45,9 +47,16 @@ export function watchPointer(plot, player) {
   canvas.addEventListener("pointermove", (event) => {
     if (!plot.frame) return;
     const here = place(event);
+    player.stage.tip.pointAt(drag ? null : plot, here);
     if (!drag) {
       canvas.style.cursor =
-        onHandle(here) || plot.angles ? "grab" : picks() && inFrame(plot.frame, ...here) ? "crosshair" : "";
+        onHandle(here) || plot.angles
+          ? "grab"
+          : picks() && inFrame(plot.frame, ...here)
+            ? "crosshair"
+            : enlarges() && plot !== player.stage.enlarged
+              ? "zoom-in"
+              : "";
       return;
     }
     const [dx, dy] = [here[0] - drag.from[0], here[1] - drag.from[1]];
@@ -79,6 +88,7 @@ export function watchPointer(plot, player) {
     }
     drag = null;
   });
+  canvas.addEventListener("pointerleave", (event) => event.pointerType === "touch" || player.stage.tip.pointAt(null));
   canvas.addEventListener("pointercancel", () => (drag = plot.dragged = null));
   canvas.addEventListener(
     "wheel",

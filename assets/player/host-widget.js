@@ -1,5 +1,6 @@
 // The host for Jupyter, as an anywidget. Each view has its own player; `step` is shared with Python.
 
+import { element } from "./dom.js";
 import { Player } from "./player.js";
 
 /** While the run plays, Python hears of the step this often, in milliseconds. */
@@ -7,8 +8,8 @@ const REPORT_EVERY = 100;
 
 export default {
   render({ model, el }) {
-    // JupyterLab binds letters and arrows to cell commands. This attribute keeps them for the player.
-    el.dataset.lmSuppressShortcuts = "true";
+    // What stands in for the player in a saved notebook is not needed beside a live one.
+    element("style", "", el, `.${model.get("_still")} { display: none; }`);
     el.addEventListener("keydown", (event) => event.stopPropagation());
     let timer = null;
     const report = () => {

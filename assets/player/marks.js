@@ -92,17 +92,23 @@ function queueText(pen, layer, mark, x, y, align = "left", suffix = "") {
   if (text) pen.labels.push({ text: text + suffix, x, y, align, colour: layer.style.colour });
 }
 
+/** Where one of `count` points is drawn. Old points that a chart has passed by are not pinned to its side. */
+export function pointPlace(frame, { numbers, style }, mark, count) {
+  const x = frame.X(numbers[2 * mark], numbers[2 * mark + 1]);
+  const y = frame.Y(numbers[2 * mark], numbers[2 * mark + 1]);
+  if (!(style.pin && frame.pins)) return [x, y];
+  const passed = count > 2 && !frame.xLog;
+  return [passed ? x : clamp(x, frame.left + 3, frame.right - 3), clamp(y, frame.top + 3, frame.bottom - 3)];
+}
+
 function paintPoints(pen, layer, marks, size = layer.style.size) {
   const { frame } = pen;
-  const { numbers, style } = layer;
+  const { style } = layer;
   const places = [];
   const taken = new Set();
   const grain = marks.length > 200 ? Math.max(2 * size, 2) : 1;
   for (const mark of marks) {
-    let x = frame.X(numbers[2 * mark], numbers[2 * mark + 1]);
-    let y = frame.Y(numbers[2 * mark], numbers[2 * mark + 1]);
-    if (style.pin && frame.pins) y = clamp(y, frame.top + 3, frame.bottom - 3);
-    if (style.pin && frame.pins && marks.length < 3) x = clamp(x, frame.left + 3, frame.right - 3);
+    const [x, y] = pointPlace(frame, layer, mark, marks.length);
     const spot = Math.round(x / grain) * 8192 + Math.round(y / grain);
     if (!inFrame(frame, x, y, size) || taken.has(spot)) continue;
     taken.add(spot);
@@ -279,7 +285,7 @@ function paintTexts({ context, frame, theme, labels }) {
     if (placed.some(([l, r, m]) => left < r && l < left + width && Math.abs(m - middle) < 11)) continue;
     placed.push([left, left + width, middle]);
     context.strokeText(text, left, middle);
-    Object.assign(context, { fillStyle: theme[colour] }).fillText(text, left, middle);
+    Object.assign(context, { fillStyle: theme.text[colour] ?? theme[colour] }).fillText(text, left, middle);
   }
 }
 

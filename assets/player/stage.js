@@ -2,6 +2,7 @@
 
 import { button, element, iconButton } from "./dom.js";
 import { watchPointer, zoomPlot } from "./gestures.js";
+import { Tip } from "./hover.js";
 import { Plot } from "./plot.js";
 
 /** Each slot's class, in the order of the page. In the last two, every panel has a plot of its own. */
@@ -19,6 +20,7 @@ export class Stage {
     this.plots = new Map();
     /** The plot that fills the room of all the pictures, if any. */
     this.enlarged = null;
+    this.tip = new Tip(player);
     const plotOf = (node) => [...this.plots.values()].find((plot) => plot.node === node);
     this.resizes = new ResizeObserver(() => {
       this.measure(player.zoom);
@@ -106,7 +108,11 @@ export class Stage {
       plot.enlargeButton.setAttribute("aria-pressed", large);
     }
     if (this.player.root.contains(focused)) focused.focus({ preventScroll: true });
-    Object.assign(main.dataset, { aside: aside.children.length, strip: strip.children.length });
+    Object.assign(main.dataset, {
+      enlarged: Boolean(this.enlarged),
+      aside: aside.children.length,
+      strip: strip.children.length,
+    });
     const charts = below.children.length;
     below.style.setProperty("--ss-columns", charts <= 4 ? charts : charts <= 6 || charts === 9 ? 3 : 4);
   }
@@ -114,6 +120,7 @@ export class Stage {
   /** Give a plot the room of all the pictures, or take it back. The words and the controls stay. */
   enlarge(plot) {
     this.enlarged = plot === this.enlarged ? null : plot;
+    this.tip.pointAt(null);
     this.arrange();
     this.places.main.scrollIntoView({ block: "nearest" });
     this.measure(this.player.zoom);
@@ -184,6 +191,7 @@ export class Stage {
       const inset = plot === main && close?.panel?.source ? close.frame : undefined;
       if (!plot.stale) plot.paint(look, inset);
     }
+    this.tip.update();
   }
 
   destroy() {

@@ -17,6 +17,7 @@ export class IterationTable {
     this.details = element("details", "table", parent);
     this.summary = element("summary", "", this.details);
     this.scroller = element("div", "scroller", this.details);
+    this.scroller.tabIndex = 0;
     const table = element("table", "", this.scroller);
     this.head = element("thead", "", table);
     this.body = element("tbody", "", table);

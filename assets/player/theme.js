@@ -15,8 +15,21 @@ const LIGHT = {
   teal: "#00838f",
   pink: "#c92d86",
   gold: "#a98200",
+  highlight: "#e0b000",
   low: [255, 249, 226],
   high: [208, 220, 236],
+  /** Darker shades for words, so that they meet WCAG AA on the paper and on its tints. */
+  text: {
+    muted: "#545e6c",
+    good: "#0c6e33",
+    bad: "#b8211c",
+    blue: "#1259bd",
+    orange: "#994b00",
+    violet: "#7434c9",
+    teal: "#006a74",
+    pink: "#b01d72",
+    gold: "#7a5e00",
+  },
 };
 const DARK = {
   dark: true,
@@ -33,8 +46,10 @@ const DARK = {
   teal: "#3fd3dd",
   pink: "#ff85c6",
   gold: "#f2cf4a",
+  highlight: "#f2cf4a",
   low: [56, 58, 50],
   high: [21, 31, 49],
+  text: {},
 };
 /** @typedef {typeof LIGHT & {font: string}} Theme */
 
@@ -56,7 +71,8 @@ export function applyTheme(root) {
     paper,
     font: getComputedStyle(root).fontFamily,
   };
-  for (const [name, value] of Object.entries(theme)) {
+  if (root.style.getPropertyValue("--ss-paper") === paper) return theme;
+  for (const [name, value] of Object.entries({ ...theme, ...theme.text })) {
     if (typeof value === "string") root.style.setProperty(`--ss-${name}`, value);
   }
   root.dataset.theme = theme.dark ? "dark" : "light";

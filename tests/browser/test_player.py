@@ -174,7 +174,7 @@ def test_the_picture_saves_as_an_image(play, trace):
         player.root.get_by_role("button", name="Save image").click()
     image = np.asarray(Image.open(saved.value.path()).convert("RGB"), dtype=int)
     assert image.shape[1] > 2500
-    red = np.abs(image - [0xD3, 0x30, 0x2A]).sum(axis=2) < 30
+    red = np.abs(image - [0xC6, 0x28, 0x23]).sum(axis=2) < 45
     assert red[:, :1500].any() and red[:, -700:].any()  # the cross on the map, and the word "Rejected"
 
 

@@ -42,3 +42,10 @@ def stylesheet() -> str:
     """All the style sheets: the general one first, and the layout, which adapts the others to the window, last."""
     sheets = sorted(FOLDER.glob("*.css"), key=lambda path: (path.stem != "player", path.stem == "layout", path.stem))
     return "".join(path.read_text(encoding="utf-8") for path in sheets)
+
+
+@cache
+def colours() -> dict[str, str]:
+    """The player's light theme, which comes first in its file."""
+    found = re.findall(r'(\w+): "(#\w{6})"', (FOLDER / "theme.js").read_text(encoding="utf-8"))
+    return dict(reversed(found))

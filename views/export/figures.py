@@ -1,10 +1,7 @@
-"""A scene's map and charts as Plotly figures: what the player draws at the last step, over the whole run."""
+"""A scene's panels as Plotly figures: at one step as the player has them, or the map and charts of the whole run."""
 
 import math
-import re
 import textwrap
-from collections.abc import Iterator
-from functools import cache
 from html import escape
 from typing import Any
 
@@ -12,68 +9,55 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...problems.vectors import Matrix
-from ..scene import Panel, Scene, Style, styles
-from ..scene.fitting import fit
-from ..scene.panel import Layer
-from . import bundle
+from ..scene import Panel, Scene, Style, checked_step, styles
+from .at_step import Mark, Shown, field_at, samples_of, shown_at, window_at
+from .bundle import colours
 
 _PASSING = (styles.CURSOR, styles.MEMORY)
 """Marks that only say where the player stands."""
 _SYMBOLS = {"triangle": "triangle-up", "cross": "x-thin", "plus": "cross-thin"}
-_ORDER = ("cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label")
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 73))
-Mark = tuple[list[float], str]
-"""Its numbers and its text."""
+_SIDE = 201
+"""The samples along each side of a field."""
 
 
-def figures_of(scene: Scene) -> dict[str, go.Figure]:
-    last = len(scene.texts) - 1
-    panels = [panel for panel in scene.panels.values() if panel.layers and panel.slot in ("main", "strip", "below")]
-    return {panel.id: _Drawn(panel, last).figure for panel in panels}
-
-
-@cache
-def _colours() -> dict[str, str]:
-    """The player's light theme, which comes first in its file."""
-    found = re.findall(r'(\w+): "(#\w{6})"', (bundle.FOLDER / "theme.js").read_text(encoding="utf-8"))
-    return dict(reversed(found))
+def figures_of(scene: Scene, step: int | None = None) -> dict[str, go.Figure]:
+    """With a step, every panel that shows something there. It changes the scene."""
+    panels = [panel for panel in scene.panels.values() if panel.layers or panel.source]
+    if step is None:
+        panels = [panel for panel in panels if panel.slot in ("main", "strip", "below")]
+        for panel in panels:
+            panel.page, panel.views = 0, [] if panel.page else panel.views
+        return {panel.id: _Drawn(scene, panel, len(scene.texts) - 1, _PASSING).figure for panel in panels}
+    at = checked_step(step, len(scene.texts))
+    return {panel.id: _Drawn(scene, panel, at).figure for panel in panels if any(shown_at(scene, panel, at))}
 
 
 def _line(style: Style) -> dict[str, Any]:
-    return {"color": _colours()[style.colour], "width": style.width, "dash": style.dash or "solid"}
+    return {"color": colours()[style.colour], "width": style.width, "dash": style.dash or "solid"}
 
 
 def _fill(style: Style) -> str:
-    return "rgba({}, {}, {}, {})".format(*bytes.fromhex(_colours()[style.colour][1:]), style.fill)
+    return "rgba({}, {}, {}, {})".format(*bytes.fromhex(colours()[style.colour][1:]), style.fill)
 
 
 class _Drawn:
-    def __init__(self, panel: Panel, step: int) -> None:
-        self.figure, self._step, self._named = go.Figure(), step, {""}
-        self._chart = panel.whole_x
-        if panel.page or not panel.views:
-            panel.page, panel.views = 0, []
-            fit(panel)
-        self._window = max(reversed(panel.views), key=lambda view: view[0])[1]
-        drawn = [(kind, style) for kind, style in panel.layers if kind in _ORDER and style not in _PASSING]
-        for kind, style in sorted(drawn, key=lambda pair: (pair[1].z, _ORDER.index(pair[0]))):
-            layer = panel.layers[kind, style]
-            if marks := list(self._showing(layer)):
-                if kind in ("cells", "field"):
-                    self._grid(kind, style, marks[0][0], layer)
-                elif kind == "box":
-                    self._boxes(style, marks)
-                else:
-                    self._scatter(kind, style, marks)
-        notes = [
-            text for (kind, _), layer in panel.layers.items() if kind == "note" for _, text in self._showing(layer)
-        ]
-        self._lay_out(panel, notes[-1] if notes else "")
-
-    def _showing(self, layer: Layer) -> Iterator[Mark]:
-        for i, (start, end, numbers) in enumerate(layer.marks()):
-            if start <= self._step < end:
-                yield numbers, escape(layer.texts.get(i, ""), quote=False)
+    def __init__(self, scene: Scene, panel: Panel, step: int, left_out: tuple[Style, ...] = ()) -> None:
+        self.figure, self._named = go.Figure(), {""}
+        self._chart, self._window = not panel.equal and panel.slot != "main", window_at(panel, step)
+        note = ""
+        for shown in shown_at(scene, panel, step):
+            kind, style = shown.kind, shown.style
+            marks = [(numbers, escape(text, quote=False)) for numbers, text in shown.marks]
+            if kind == "note":
+                note = shown.marks[-1][1]
+            elif kind == "cells":
+                self._cells(shown)
+            elif kind == "field":
+                self._field(shown)
+            elif style not in left_out:
+                self._boxes(style, marks) if kind == "box" else self._scatter(kind, style, marks)
+        self._lay_out(panel, note)
 
     def _lay_out(self, panel: Panel, note: str) -> None:
         def axis(label: str, log: bool, low: float, high: float) -> dict[str, Any]:
@@ -83,6 +67,7 @@ class _Drawn:
         x, y = axis(panel.x_label, panel.x_log, *self._window[:2]), axis(panel.y_label, panel.y_log, *self._window[2:])
         if panel.equal:
             x, y = x | {"constrain": "domain"}, y | {"scaleanchor": "x", "constrain": "domain"}
+        y["visible"] = panel.axes != "x"
         if panel.y_names:
             y |= {"tickvals": list(range(len(panel.y_names))), "ticktext": [escape(name) for name in panel.y_names]}
         subtitle = "<br>".join(escape(line, quote=False) for line in textwrap.wrap(note, 90))
@@ -98,12 +83,21 @@ class _Drawn:
         if kind in ("line", "arrow") and not style.width:
             return
         shapes = [np.reshape(numbers, (-1, 2)) if kind != "circle" else _circle(*numbers) for numbers, _ in marks]
+        if kind == "region":  # one may reach further than a browser can draw
+            left, right, bottom, top = self._window
+            far = np.array([right - left, top - bottom]) * 1e3
+            shapes = [shape.clip(np.subtract((left, bottom), far), np.add((right, top), far)) for shape in shapes]
         joined = kind in ("series", "point", "label")
         points = np.concatenate(
             [part for shape in shapes for part in (shape, *[[(math.nan, math.nan)]] * (not joined))]
         )
-        mode = {"series": "lines" + "+markers" * bool(style.size), "point": "markers+text", "label": "text"}
-        colour = _colours()[style.colour]
+        mode = {
+            "arrow": "lines+markers",
+            "series": "lines" + "+markers" * bool(style.size),
+            "point": "markers+text",
+            "label": "text",
+        }
+        colour = colours()[style.colour]
         # As in the player, a pinned point beyond a chart stands on its edge. Hovering gives its true height.
         pinned = kind == "point" and style.pin and self._chart
         pinning = {"customdata": points[:, 1], "hovertemplate": "%{x}, %{customdata:.6g}", "cliponaxis": False}
@@ -120,7 +114,8 @@ class _Drawn:
                 "size": 2 * style.size,
                 "color": colour,
                 "line": {"color": colour, "width": style.width if kind == "point" else 0},
-            },
+            }
+            | ({"symbol": "arrow", "angleref": "previous", "size": [0, 12, 0] * len(marks)} if kind == "arrow" else {}),
             **({"fill": "toself", "fillcolor": _fill(style)} if kind in ("region", "circle") else {}),
             **self._name(style),
         )
@@ -138,27 +133,27 @@ class _Drawn:
                     mode="lines+text",
                     text=[text],
                     textposition="bottom left",
-                    textfont={"color": _colours()[style.colour]},
+                    textfont={"color": colours()[style.colour]},
                     line=_line(style),
                     hoverinfo="skip",
                     **({} if flat else {"fill": "toself", "fillcolor": _fill(style)}),
                     **self._name(style),
                 )
 
-    def _grid(self, kind: str, style: Style, numbers: list[float], layer: Layer) -> None:
-        """The first grid of a layer is the one for the whole map."""
-        left, right, bottom, top, rows, columns, base, scale, offset = numbers[:9]
-        packed = np.frombuffer(b"".join(layer.grids), "<f4", int(rows * columns), 4 * int(offset))
-        with np.errstate(over="ignore"):
-            z = base + scale * packed.reshape(int(rows), int(columns)).astype(float)
-        if kind == "cells":
-            x, y = np.linspace(left, right, int(columns) + 1), np.linspace(bottom, top, int(rows) + 1)
-            series = [_colours()[name] for name in (*styles.SERIES_COLOURS, "muted", "faint")]
-            categories = {"colorscale": series, "zmin": 0, "zmax": len(series) - 1, "showscale": False, "opacity": 0.6}
-            self.figure.add_heatmap(x=x, y=y, z=z, **(categories if numbers[9] else {"colorscale": "Viridis"}))
+    def _cells(self, shown: Shown) -> None:
+        numbers = shown.marks[-1][0]
+        z = samples_of(shown.layer, numbers)
+        x, y = np.linspace(numbers[0], numbers[1], z.shape[1] + 1), np.linspace(numbers[2], numbers[3], len(z) + 1)
+        series = [colours()[name] for name in (*styles.SERIES_COLOURS, "muted", "faint")]
+        categories = {"colorscale": series, "zmin": 0, "zmax": len(series) - 1, "showscale": False, "opacity": 0.6}
+        self.figure.add_heatmap(x=x, y=y, z=z, **(categories if numbers[9] else {"colorscale": "Viridis"}))
+
+    def _field(self, shown: Shown) -> None:
+        style, x, y = shown.style, np.linspace(*self._window[:2], _SIDE), np.linspace(*self._window[2:], _SIDE)
+        z, numbers = field_at(shown, x, y)
+        if np.isnan(z).all():
             return
-        place = {"x": np.linspace(left, right, int(columns)), "y": np.linspace(bottom, top, int(rows))}
-        look = {"showscale": False, "hoverinfo": "skip", "line": _line(style), **place}
+        look = {"showscale": False, "hoverinfo": "skip", "line": _line(style), "x": x, "y": y}
         if style.levels is None:
             self._contours(z, style, look)
         for level in style.levels or ():
@@ -177,8 +172,8 @@ class _Drawn:
         rise = z - np.nanmin(z)
         height = np.log(rise + (float(np.nanquantile(rise, 0.01)) or 1.0))
         self.figure.add_contour(
-            z=height,
-            ncontours=16,
+            z=height.astype(np.float32),
+            ncontours=16 if style.relief else 7,
             colorscale=["#fff9e2", "#d0dcec"],
             contours={"coloring": "fill" if style.relief else "none"},
             **look,

@@ -31,14 +31,14 @@ class Comparison(Playable):
 
         return pd.DataFrame(result_rows(self._race)).astype({"place": "Int64"}).set_index("run")
 
-    def figures(self) -> "dict[str, go.Figure]":
-        """The map and every chart as Plotly figures, by name."""
+    def figures(self, step: int | None = None) -> "dict[str, go.Figure]":
+        """The map and every chart as Plotly figures, by name: of the whole race, or as at a `step`."""
         from ..export.figures import figures_of
 
         scene = self._scene()
         for panel in scene.panels.values():
             panel.slot, panel.legend = "below", True
-        return figures_of(scene)
+        return figures_of(scene, step)
 
     def _scene(self) -> "Scene":
         from ..comparing.ground import Ground

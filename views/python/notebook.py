@@ -2,12 +2,14 @@
 
 import math
 from html import escape
+from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ...solvers.engine.recording import Recording
 from ..export.iteration_table import iteration_table
 from ..export.markup import not_typeset, table_html
+from ..export.still import still_html
 from ..numbers import coordinates, num
 from ..scene import Scene
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 _INSTALL = "To step through it here, install anywidget (the extra “notebook”), then restart Jupyter."
 _HEADINGS = {"iteration": "iteration", "f": "f", "g_norm": "stopping measure", "f_evals": "evaluations"}
+_WIDGET = "application/vnd.jupyter.widget-view+json"
 _ENDS = 4
 """The rows shown from each end of the table."""
 
@@ -25,14 +28,28 @@ def player_of(scene: Scene, step: int = 0, static: str = "") -> "Player":
         raise ImportError(f"The player in a notebook needs anywidget. {_INSTALL} Or use to_html.", name="anywidget")
     from .widget import Player
 
-    return Player(scene, step, static)
+    return Player(scene, step, static + still_html(scene))
 
 
 def shown(scene: Scene, static_html: str) -> Any:
     """A MIME bundle for any scene."""
     if find_spec("anywidget"):
         return player_of(scene, 0, static_html)._repr_mimebundle_()
-    return {"text/html": f"{static_html}<p>{_INSTALL} Or write a page with <code>to_html</code>.</p>"}
+    return {
+        "text/html": f"{static_html}{still_html(scene)}<p>{_INSTALL} Or write a page with <code>to_html</code>.</p>"
+    }
+
+
+def display(bundle: Any, text: str) -> None:
+    """Show a MIME bundle in IPython, with its HTML as an output of its own.
+
+    Of one output Jupyter shows only the widget, even in a reopened notebook, where that is just "model not found".
+    """
+    data, metadata = bundle if isinstance(bundle, tuple) else (bundle, {})
+    publish = import_module("IPython.display").publish_display_data
+    publish({"text/html": data["text/html"], "text/plain": text})
+    if _WIDGET in data:
+        publish({_WIDGET: data[_WIDGET]}, metadata)
 
 
 def summary(run: Recording) -> str:

@@ -30,11 +30,11 @@ class Playable:
         scene = self._scene()
         write_whole(path, page_of(scene.pack(), scene.title, checked_step(step, len(scene.texts))))
 
-    def figures(self) -> "dict[str, go.Figure]":
-        """The map and the charts as Plotly figures, by name."""
+    def figures(self, step: int | None = None) -> "dict[str, go.Figure]":
+        """The map and the charts as Plotly figures, by name. With a `step`, every panel as it is there."""
         from ..export.figures import figures_of
 
-        return figures_of(self._scene())
+        return figures_of(self._scene(), step)
 
     def player(self, step: int = 0) -> "Player":
         """A new player for a notebook, whose `step` can be read and set."""
@@ -46,3 +46,8 @@ class Playable:
         from .notebook import shown
 
         return shown(self._scene(), self._static_html())
+
+    def _ipython_display_(self) -> None:
+        from .notebook import display
+
+        display(self._repr_mimebundle_(), repr(self))

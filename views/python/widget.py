@@ -1,12 +1,15 @@
 """The player in a notebook. It needs the extra `notebook`; `notebook.py` manages without."""
 
 from typing import Any
+from uuid import uuid4
 
 import anywidget
 import traitlets
 
 from ..export import bundle
+from ..export.markup import not_typeset
 from ..scene import Scene, checked_step
+from .notebook import display
 
 
 class _Step(traitlets.TraitType[int, int]):
@@ -22,11 +25,15 @@ class Player(anywidget.AnyWidget):
     _esm = bundle.script("host-widget.js")
     _css = bundle.stylesheet()
     _scene = traitlets.Unicode().tag(sync=True)
+    _still = traitlets.Unicode().tag(sync=True)
+    """The class of the static HTML, which a live player hides."""
     step = _Step().tag(sync=True)
 
     def __init__(self, scene: Scene, step: int = 0, static: str = "") -> None:
-        self._steps, self._title, self._static = len(scene.texts), scene.title, static
-        super().__init__(_scene=scene.pack(), step=checked_step(step, self.steps))
+        still = f"stepscope-still-{uuid4().hex}"
+        self._steps, self._title = len(scene.texts), scene.title
+        self._static = f'<div class="{still}">{not_typeset(static)}<p>Run the cell to step through it.</p></div>'
+        super().__init__(_scene=scene.pack(), _still=still, step=checked_step(step, self.steps))
 
     @property
     def steps(self) -> int:
@@ -38,4 +45,7 @@ class Player(anywidget.AnyWidget):
     def _repr_mimebundle_(self, **settings: Any) -> Any:
         """With static HTML too, for those who read the notebook with no kernel."""
         data, metadata = super()._repr_mimebundle_(**settings) or ({}, {})
-        return data | {"text/plain": repr(self)} | ({"text/html": self._static} if self._static else {}), metadata
+        return data | {"text/plain": repr(self), "text/html": self._static}, metadata
+
+    def _ipython_display_(self) -> None:
+        display(self._repr_mimebundle_(), repr(self))

@@ -146,3 +146,16 @@ def test_a_profile_of_a_table_made_by_hand():
     for given in (table, table.set_index(["problem", "solver"])):
         b = next(curve for curve in ss.profile(given).data if curve.name == "b")
         assert (b.x[:2], b.y) == ((1, 4), (0, 0.5, 0.5))
+
+
+def test_figures_at_a_step_show_that_step_and_nothing_later(trace):
+    step = [i for i, event in enumerate(trace.events) if type(event) is ss.Trial][5]
+    figures, trial = trace.figures(step=step), trace.events[step]
+    assert {"map", "closeup", "slice", "gauge", "values"} <= figures.keys()
+    drawn = {curve.name: curve for curve in figures["closeup"].data}
+    assert [*drawn["trial"].x, *drawn["trial"].y] == trial.x.tolist() and "trust region" in drawn
+    assert len(drawn["iterates"].x) == trace.counts[step][0] + 1
+    left, right = figures["closeup"].layout.xaxis.range
+    assert left < trial.x[0] < right
+    with pytest.raises(ss.InputError, match="step must be"):
+        trace.figures(step=10**6)
