@@ -22,6 +22,7 @@ _CRAWL = 0.05
 class Analysis(NamedTuple):
     error: Error
     """The distance to the solution; else the norm of the gradient or of F; else the distance to the last point."""
+    steps: Vector
     iterations: Vector
     errors: Vector
     floor: float
@@ -34,8 +35,8 @@ class Analysis(NamedTuple):
 def analyse(run: Recording) -> Analysis:
     if not run.events:
         raise InputError("This run was not recorded, so its errors are not known. Solve it again with record=True.")
-    found = [(count[0], event) for event, count in zip(run.events, run.counts, strict=True) if type(event) is Iteration]
-    iterates, solution = [event for _, event in found], solution_of(run)
+    found = {step: event for step, event in enumerate(run.events) if type(event) is Iteration}
+    iterates, k, solution = list(found.values()), [run.counts[step][0] for step in found], solution_of(run)
     error: Error
     if solution:
         error, errors = "solution", _distances(iterates, solution.x)
@@ -48,7 +49,7 @@ def analyse(run: Recording) -> Analysis:
         floor = 10 * float(errors[errors > 0][-1:].sum())
     order = observed_order(errors[errors > floor] if error == "last point" else errors, floor)
     # A run that was cut short may have settled into a slow pace. Only one that got there shows a fast ending.
-    whole = bool(found) and found[-1][0] == run.iterations
+    whole = k[-1:] == [run.iterations]
     cut_short = run.status.out_of_budget or run.success
     near = errors.size and solution and errors[-1] <= 1e-6 * errors[0]
     settled = cut_short and (solution or error == "norm") and order.kind in ("linear", "sublinear", "short")
@@ -57,7 +58,7 @@ def analyse(run: Recording) -> Analysis:
     theory = theory_for(iterates, solution.curvatures) if solution and KINDS[run.kind].goal == "minimum" else None
     if order.kind == "superlinear" and theory and theory.rule != "conjugate" and theory.rate > _CRAWL:
         order = Order("unsteady")  # steps along the gradient can end this fast only by luck
-    return Analysis(error, np.array([k for k, _ in found], dtype=float), errors, floor, order, theory)
+    return Analysis(error, np.array(list(found)), np.array(k, dtype=float), errors, floor, order, theory)
 
 
 def _distances(iterates: Sequence[Iteration], target: Vector) -> Vector:

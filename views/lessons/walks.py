@@ -13,6 +13,7 @@ from .. import links
 from ..families import scene_of
 from ..scene import Scene
 from ..server.explore_jobs import record
+from ..story.convergence import convergence_of
 from .formula import typeset
 
 _COUNTED = {"rejections": "rejected trial", "uphill_steps": "uphill step", "filter_acceptances": "filter acceptance"}
@@ -42,6 +43,7 @@ class RunWalk:
         """The values that stand under the run's name."""
         counts = {name: partial(self._count, NAMED_MOMENTS[moment]) for name, moment in _COUNTED.items()}
         outcome = {name: getattr(self.run, name) for name in _OUTCOME}
+        outcome["convergence"] = lambda: vars(convergence_of(self.run))
         return {**self.run.options, **outcome, **counts, "last": partial(self.values_at, len(self.run.events) - 1)}
 
     def values_at(self, step: int) -> dict[str, Any]:

@@ -4,13 +4,13 @@ import math
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...problems.about import Window
-from ...problems.vectors import Matrix
+from ...problems.vectors import Matrix, Vector
 from .styles import Style
 
 Slot = Literal["main", "closeup", "detail", "gauge", "strip", "below"]
@@ -48,6 +48,12 @@ class Layer:
     texts: dict[int, str] = field(default_factory=dict)
     grids: list[bytes] = field(default_factory=list)
     grid_size: int = 0
+
+    @classmethod
+    def of(cls, starts: NDArray[Any], ends: NDArray[Any], *numbers: Vector) -> Self:
+        """Many marks at once. Each has one number from each of `numbers`."""
+        offsets = list(range(0, len(starts) * len(numbers) + 1, len(numbers)))
+        return cls(starts.tolist(), ends.tolist(), offsets, np.column_stack(numbers).ravel().tolist())
 
     def marks(self) -> Iterator[tuple[int, int, list[float]]]:
         for i, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
@@ -128,6 +134,10 @@ class Panel:
     def series(self, x: float, y: float, style: Style) -> None:
         """Extend the line of this style, which grows as the steps go by."""
         self.add("series", style, (x, y), "end")
+
+    def whole_series(self, steps: Vector, x: Vector, y: Vector, style: Style) -> None:
+        """As `series` at each of the steps."""
+        self.layers["series", style] = Layer.of(steps, np.full(len(steps), FOREVER), x, y)
 
     def note(self, text: str, until: str = "step") -> None:
         """A line of text under the title. The latest one shows."""

@@ -11,10 +11,16 @@ from ...problems.kinds import KINDS
 from ...solvers.engine.recording import Recording
 from ...studies.convergence import Analysis, Order, Theory, analyse
 from ..numbers import num
-from ..scene import Panel, Style, styles
+from ..scene import Panel, Scene, Style, styles
 from ..scene.fitting import padded
 
 _QUADRATIC_FROM = 1.8
+_TITLES = {
+    "solution": "Error: distance to the solution",
+    "norm": "Error, as a norm",
+    "last point": "Error: distance to the last point",
+}
+_ERROR = styles.VALUE._replace(label="")
 _MEASURED = Style("blue", "measured", width=1.6, dash="dash")
 _THEORY = Style("orange", "theory", width=1.8, dash="dot")
 
@@ -35,7 +41,7 @@ class Convergence:
 def convergence_of(run: Recording) -> Convergence:
     found = analyse(run)
     order = found.order
-    text = f"The error is {error_name(run, found)}. {explained(run, found)}"
+    text = _described(run, found)
     match order.kind:
         case "superlinear" if order.order >= _QUADRATIC_FROM:
             return Convergence("quadratic", order.order, math.nan, text)
@@ -67,7 +73,7 @@ def order_words(order: Order) -> str:
             return "no order, as it did not converge"
 
 
-def error_name(run: Recording, found: Analysis) -> str:
+def _error_name(run: Recording, found: Analysis) -> str:
     return {
         "solution": "the distance to the "
         + ("stationary point" if run.status in ("saddle", "maximum") else "solution"),
@@ -76,8 +82,9 @@ def error_name(run: Recording, found: Analysis) -> str:
     }[found.error]
 
 
-def explained(run: Recording, found: Analysis) -> str:
-    return _seen(found.order, run.iterations) + (f" {_expected(found.theory)}" if found.theory else "")
+def _described(run: Recording, found: Analysis) -> str:
+    theory = f" {_expected(found.theory)}" if found.theory else ""
+    return f"The error is {_error_name(run, found)}. {_seen(found.order, run.iterations)}{theory}"
 
 
 def _seen(order: Order, iterations: int) -> str:
@@ -124,30 +131,32 @@ def _expected(theory: Theory) -> str:
             return f"With {kappa}, conjugate directions on a quadratic give at worst (√κ − 1)/(√κ + 1) = {rate}."
 
 
-def draw_errors(panel: Panel, run: Recording, found: Analysis) -> None:
-    """The whole run at once, with a line for the measured rate and one for theory's."""
-    k, known = found.iterations, np.isfinite(found.errors)
-    if known.sum() < 2 or not (found.errors[known] > found.floor).any():
+def draw_errors(scene: Scene, panel: Panel, run: Recording) -> None:
+    """The error as the run goes, beside theory's line. What was measured shows at the last step."""
+    found, clock = analyse(run), panel.clock
+    known, last_step = np.isfinite(found.errors), clock.step
+    k, errors = found.iterations[known], found.errors[known]
+    if k.size < 2 or not (errors > found.floor).any():
         return
-    what = {
-        "solution": "Distance to the solution",
-        "norm": "Error, as a norm",
-        "last point": "Distance to the last point",
-    }
-    panel.title = what[found.error]
-    k, errors = k[known], found.errors[known]
+    panel.title = _TITLES[found.error]
     low, high = padded(errors[errors > found.floor], log=True)
     low /= 100 if found.order.landed else 1
-    panel.view(k[0] - 0.03 * np.ptp(k), k[-1] + 0.03 * np.ptp(k), low, high)
-    panel.line(np.column_stack([k, np.maximum(errors, low)]), styles.CURVE._replace(label="error"), "end")
-    last = np.flatnonzero(errors > found.floor)[-1]
+    panel.whole_series(found.steps[known], k, np.maximum(errors, low), _ERROR)
+    panel.note(order_words(found.order), "end")
+    scene.message += f" {_described(run, found)}"
     if found.order.kind == "linear":
+        last = np.flatnonzero(errors > found.floor)[-1]
         style = _MEASURED._replace(label=f"measured rate {rate_text(found.order.rate)}")
         panel.line(_geometric(k[last], errors[last], found.order.rate, k[0], low, high), style, "end")
+    clock.step = 0
+    panel.view(k[0] - 0.03 * np.ptp(k), k[-1] + 0.03 * np.ptp(k), low, high)
+    panel.note("the last step gives its order", "unmeasured")
     if found.theory and found.theory.rate > 0:
         name = "exact search, at worst" if found.theory.rule == "other search" else "theory"
         style = _THEORY._replace(label=f"{name} {rate_text(found.theory.rate)}")
         panel.line(_geometric(k[0], errors[0], found.theory.rate, k[-1], low, high), style, "end")
+    clock.step = last_step
+    clock.end("unmeasured")
 
 
 def _geometric(k: float, error: float, rate: float, until: float, low: float, high: float) -> list[tuple[float, float]]:

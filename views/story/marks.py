@@ -21,7 +21,9 @@ from ..pictures.reference import follow_decisions
 from ..pictures.sampling import Sampler
 from ..pictures.slices import Slices
 from ..scene import Panel, Scene, Style, styles
+from ..scene.panel import FOREVER, Layer
 from . import looks
+from .convergence import draw_errors
 from .state import State, Tried, distance, drawable, quadratic
 from .subjects import name_subjects
 
@@ -61,6 +63,7 @@ class Marks(State):
         self.filter = FilterPicture(scene, run, choice.axes)
         self.ratios = self.chart("ratios", "Ratio r: actual over predicted fall", page=_PAGE)
         self.norms = self.chart("norms", f"Norm of {self.traits.vector_words}", log=True)
+        self.errors = self.chart("errors", "", log=True)
         self._charts += heat_maps(scene, run)
         self.gauge = scene.panel("gauge", "", "gauge", axes="x", legend=False)
 
@@ -87,14 +90,14 @@ class Marks(State):
         if self.values.slot == "strip":
             follow_decisions(self.values, self.run)
         name_subjects(self.scene, self.run)
-        clock, last = self.scene.clock, self.scene.clock.step
-        used = [chart for chart in self._charts if chart.layers]
-        for clock.step, k in enumerate(self.scene.groups):
-            if not clock.step or k != self.scene.groups[clock.step - 1]:
-                self.scene.end("cursor")
-                for chart in used:
-                    chart.upright(k, styles.CURSOR, "cursor")
-        clock.step = last
+        draw_errors(self.scene, self.errors, self.run)
+        groups = np.array(self.scene.groups)
+        starts = np.flatnonzero(np.diff(groups, prepend=-1))
+        k, far = groups[starts], np.full(starts.size, math.inf)
+        cursor = Layer.of(starts, np.append(starts[1:], FOREVER), k, k, -far, far)
+        for chart in self._charts:
+            if chart.layers:
+                chart.layers["box", styles.CURSOR] = cursor
 
     def draw_start(self, event: ev.Start) -> None:
         self.draw_background()
