@@ -22,6 +22,7 @@ from ..problems.vectors import EPSILON, Vector, norm
 from ..solvers.engine.contract import audit
 from ..solvers.engine.experiment import Experiment
 from ..solvers.engine.recording import Recording
+from ..studies.diagnosis import diagnose
 from ..views.families import scene_of
 from ..views.python import trace
 
@@ -51,6 +52,7 @@ def examine(experiment: Experiment, worth_drawing: Callable[[str], bool] = lambd
         checked = audit(run.solver, run.problem, run.options, run.x0)
         recording, found.ending = checked.recording, checked.recording.status.value
         found.faults += [*checked.faults, *_idling(recording), *_wording([recording.message])]
+        found.faults += _wording([finding.text for finding in diagnose(recording)])
         if recording.success:
             with np.errstate(all="ignore"):
                 found.faults += _false_success(recording, run.solver.derivative_free)

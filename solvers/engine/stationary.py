@@ -68,6 +68,11 @@ class Curvature:
     def _clear(self) -> NDArray[np.bool_]:
         return np.asarray(np.abs(self.values) > 1e-13 * np.abs(self.values).max())
 
+    def least(self, sizes: Vector) -> float:
+        """The lowest curvature, with each variable measured in its own size."""
+        bend = self.hessian * sizes * sizes[:, None]
+        return float(np.linalg.eigvalsh(bend)[0]) if self.regular and np.isfinite(bend).all() else 0.0
+
     def newton_step(self, g: Vector) -> Vector:
         """It does not move where there is no curvature, and goes downhill where that is negative."""
         parts = np.divide(
@@ -114,14 +119,17 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
     steady, fickle = change < _STEADY, change >= _STEADY
     step = np.zeros_like(x) if g is None else curvature.newton_step(g)
     close = within(_CLOSE, x, x + step, x0)
-    if (highest < -doubt and not fickle) or (steady and close and curvature.values[-1] < 0):
+    # Beside a curved floor of minima, f has a negative curvature about as large as the gradient.
+    sizes = sizes_of(x, x0)
+    sags = g is not None and steady and close and curvature.least(sizes) < -1e3 * norm(g * sizes)
+    if (highest < -doubt and not fickle) or (sags and curvature.values[-1] < 0):
         words = f"This is a {sense.worst}, not a {sense.best}: f curves {sense.down} in every direction."
         return Place(Status.MAXIMUM, Remark.NONE, f"{words} Try another start.")
-    if lowest < -doubt <= highest or (steady and close and curvature.values[0] < 0):
+    if lowest < -doubt <= highest or sags:
         words = f"This is a saddle, not a {sense.best}: f curves {sense.down} in some direction. Try another start."
         return Place(Status.SADDLE, Remark.NONE, words)
     bowl = f"f curves {sense.up} in every direction"
-    if g is None and (lowest > 10 * doubt or _deep(curvature, sizes_of(x, x0), history.first_f - f)):
+    if g is None and (lowest > 10 * doubt or curvature.least(sizes) > 1e-3 * (history.first_f - f) > 0):
         return Place(Status.CONVERGED, Remark.NONE, f"{bowl}, as it does near a {sense.best}.")
     if g is None and history.recent and _steep(history):
         return Place(Status.CONVERGED, Remark.NONE, "f is steep right next to x, as it is at a kink.")
@@ -134,12 +142,6 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
         return floor
     words = f"f is almost flat in some direction, so its curvature does not show that this is a {sense.best}."
     return Place(Status.CONVERGED, Remark.FLAT, words)
-
-
-def _deep(curvature: Curvature, sizes: Vector, fall: float) -> bool:
-    """Whether f would climb a fair share of its fall again within the variables' own sizes, whichever way x moved."""
-    bend = curvature.hessian * sizes * sizes[:, None]
-    return curvature.convex and bool(np.isfinite(bend).all() and np.linalg.eigvalsh(bend)[0] > 1e-3 * fall > 0)
 
 
 def _steep(history: History) -> bool:

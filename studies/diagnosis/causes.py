@@ -149,7 +149,8 @@ def _met_too_soon(run: Recording, survey: Survey, descent: Descent) -> Iterator[
     goal = "root" if of_equations(run) else Sense.of(run.about.maximise).best
     better = f"{value_words(run, descent.f, run.f)} at {point_words(run.about, descent.x)}"
     evidence = f"Going on from here reaches {better}, against {value_words(run, run.f, descent.f)}."
-    if descent.uneven:
+    faded = run.outcome.remark is Remark.FLAT and run.f - descent.f < 1e-6 * (seen(run).first_f - run.f)
+    if descent.uneven or faded:
         reason = f"the function levels off here, as on a plateau or at an inflection, not because it is at a {goal}"
         remedy = None if descent.endless else start_at(descent.x)
         yield Finding("flat", f"The stopping test passes because {reason}. {evidence}", remedy)
@@ -166,7 +167,7 @@ def _met_too_soon(run: Recording, survey: Survey, descent: Descent) -> Iterator[
 def _level(run: Recording, survey: Survey, descent: Descent) -> Iterator[Finding]:
     """f cannot be lowered nearby, but is the same far and wide."""
     i = descent.level_along
-    plateau = i is not None and (run.x[i] != run.x0[i] or not run.iterations)
+    plateau = i is not None and (not run.iterations or survey.mattered(i))
     plateau = plateau and (run.f != 0 or not run.iterations or survey.underflows())
     if descent.level >= 0.5 and not of_equations(run) and (plateau or run.outcome.remark is Remark.FLAT):
         way = "along a line through x" if i is None else f"over a long way in {run.about.name(i)}"

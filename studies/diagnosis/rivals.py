@@ -11,7 +11,7 @@ from ...solvers.engine.runner import Limits, Run
 from ...solvers.status import Remark, Status
 from .causes import is_far, local_causes, of_equations, value_words
 from .constraints import constrained_scale
-from .findings import Finding, Remedy
+from .findings import Finding, Remedy, seen
 
 _RIVALS = (
     *("newton-raphson", "levenberg-marquardt", "broyden", "df-dfsane"),
@@ -77,6 +77,8 @@ def _does_better(rival: Recording, run: Recording, misled: bool) -> bool:
     if comparable and rival.f > run.f and is_far(rival, run.x, run.f):
         return False
     if run.status is Status.CONVERGED and not is_far(run, rival.x, rival.f if comparable else run.f):
+        return False
+    if run.success and comparable and not rival.f < run.f - 1e-12 * abs(seen(run).first_f - rival.f):
         return False
     checks = constrained_scale if isinstance(rival.problem, Constrained) else local_causes
     return misled or not any(checks(rival))

@@ -184,6 +184,10 @@ class Survey:
         except FunctionError:
             return None, None
 
+    def mattered(self, i: int) -> bool:
+        """Whether f depended on this variable at the start."""
+        return self.value(self._x0) != self.value(self._x0 + self.along(i) / 100)
+
     def underflows(self) -> bool:
         """Whether f, which is 0 here, is so only for lack of digits: on the way from the start it fades out."""
         near, far, value = 0.0, 1.0, 1.0
