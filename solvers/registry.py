@@ -8,6 +8,9 @@ from .declaration import FAMILIES, Solver
 
 _FILES = (
     "textbook.gradient_descent",
+    "textbook.momentum",
+    "textbook.adam",
+    "textbook.conjugate_gradient",
     "textbook.barzilai_borwein",
     "textbook.newton",
     "textbook.bfgs",
@@ -23,6 +26,10 @@ _FILES = (
     "derivative_free.orbit",
     "equations.df_dfsane",
     "equations.dfsane",
+    "equations.newton_raphson",
+    "equations.broyden",
+    "fitting.gauss_newton",
+    "fitting.levenberg_marquardt",
     "penalty.method",
     "black_boxes.unconstrained",
     "black_boxes.constrained",

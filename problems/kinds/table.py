@@ -81,9 +81,9 @@ KINDS: dict[Kind, Traits] = {
         norm="Norm of the gradient",
         test="gradient",
         default_solver="trfbb",
-        trial_problems=(("two-roots", 2), ("no-root", 2), ("log-domain", 2)),
-        benchmark_problems=("two-roots", "rotation"),
-        benchmark_solvers=(),
+        trial_problems=(("rosenbrock", 2), ("no-root", 2), ("log-domain", 2), ("box-3d", 3)),
+        benchmark_problems=("beale", "box-3d", "helical-valley", "powell-badly-scaled", "wood"),
+        benchmark_solvers=("gauss-newton", "levenberg-marquardt", "bfgs"),
     ),
     "system": Traits(
         noun="a system of equations",

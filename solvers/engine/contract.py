@@ -82,7 +82,9 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
         return function and call
 
     def spied(functions: Functions) -> Functions:
-        return replace(functions, value=spy("value", functions.value), first=spy("first", functions.first))
+        return replace(
+            functions, **{name: spy(name, getattr(functions, name)) for name in ("value", "first", "second")}
+        )
 
     if isinstance(problem, Constrained):
         _ = problem.equalities  # a user's constraints reveal their number when first called, but not to a copy
@@ -95,8 +97,8 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
 
 def _counts(run: Recording, calls: Counter[str]) -> Iterator[str]:
     counted, made = (run.f_evals, run.g_evals), (calls["value"], calls["first"])
-    if KINDS[run.kind].goal == "root":  # F may be an objective's gradient
-        counted, made = (sum(counted), 0), (sum(made), 0)
+    if KINDS[run.kind].goal == "root":  # F may be an objective's gradient, and its Jacobian the Hessian
+        counted, made = (sum(counted), 0), (calls.total(), 0)
     if counted != made:
         yield f"The counts of evaluations are {counted}, but the real calls were {made}."
 

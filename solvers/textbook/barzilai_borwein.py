@@ -12,8 +12,8 @@ from ..parts.arithmetic import Point
 from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
 from ..parts.reference import REFERENCE, ReferenceOptions, ReferenceRule
 from ..parts.search_options import DecreaseOptions
+from ..parts.step_rules import backtracking_lines
 from ..pseudocode import GRADIENT, SECANT, WHILE_STEEP, Glossary, Pseudocode, Symbol
-from .searching import backtracking_lines
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
 

@@ -1,58 +1,50 @@
-"""Steepest descent with a backtracking line search."""
+"""Steepest descent."""
 
 from dataclasses import dataclass
 
 from ...problems.vectors import Vector
-from ..counted import Counted
 from ..declaration import Example, Solver
-from ..events import Events, Iteration
+from ..events import Steps
 from ..moments import Moment
-from ..options import inherited, option
+from ..options import inherited
 from ..parts.arithmetic import Point
-from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
-from ..parts.search_options import DecreaseOptions
-from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode
-from .searching import NOCEDAL_WRIGHT, backtracking_lines
+from ..parts.descent import Descent
+from ..parts.step_rules import STEP, StepOptions, step_lines
+from ..pseudocode import GRADIENT, WHILE_STEEP, Pseudocode
+from .sources import NOCEDAL_WRIGHT
 
 
 @dataclass(frozen=True)
-class DescentOptions(DecreaseOptions):
-    first_step: float = option(
-        1.0, "Every line search tries this t first.", low=1e-12, high=1e12, label="First step length t₀", primary=True
-    )
-    sufficient_decrease: float = inherited(DecreaseOptions, "sufficient_decrease", 1e-4, primary=True)
+class DescentOptions(StepOptions):
+    sufficient_decrease: float = inherited(StepOptions, "sufficient_decrease", 1e-4, primary=True)
 
 
-GLOSSARY = GRADIENT | BACKTRACKING | Glossary({"t₀": "the first step length"})
-PSEUDOCODE = Pseudocode(
-    {
+def _pseudocode(options: DescentOptions) -> Pseudocode:
+    lines = {
         "start": ("choose a start x", "x"),
         "check": WHILE_STEEP,
-        "direction": ("  d = −g, straight downhill; t = t₀", "g, t, t₀, d"),
-        **backtracking_lines(),
-    },
-    GLOSSARY,
-)
+        **step_lines(options, "d = −g, straight downhill", "g, d"),
+    }
+    return Pseudocode(lines, GRADIENT | STEP)
 
 
-def gradient_descent(problem: Counted, x: Vector, options: DescentOptions) -> Events:
-    here = Point(x, problem.f(x), problem.grad(x))
-    while True:
-        yield Iteration("check", *here)
-        here, _ = yield from backtrack(
-            problem, SEARCH, here, -here.g, c1=options.sufficient_decrease, t=options.first_step
-        )
+class GradientDescent(Descent[DescentOptions]):
+    def direction(self, here: Point) -> Steps[Vector]:
+        yield from ()
+        return -here.g
 
 
 GRADIENT_DESCENT = Solver(
     "gradient-descent",
     "Gradient descent",
-    gradient_descent,
-    PSEUDOCODE,
+    GradientDescent.run,
+    _pseudocode(DescentOptions()),
     DescentOptions,
     family="textbook",
     source=f"{NOCEDAL_WRIGHT}, chapter 3",
     when="The simplest method, and the one to learn first. It is slow in a narrow valley.",
+    presets={"by-hand": {"line_search": "exact"}},
+    pseudocode_for=_pseudocode,
     examples=(
         Example(
             "Zigzag in a stretched bowl",
@@ -76,6 +68,21 @@ GRADIENT_DESCENT = Solver(
             "rosenbrock",
             {"max_iterations": 300},
             moment=Moment("iteration", nth=20),
+        ),
+        Example(
+            "Right angles, by an exact search",
+            "Each step ends where the line just touches a contour, so the next one leaves at a right angle.",
+            "bowl",
+            sliders={"condition": 4},
+            preset="by-hand",
+            moment=Moment("verdict", nth=2),
+        ),
+        Example(
+            "A fixed step that is too long",
+            "t is just past 2 over the greatest curvature, so each step lands higher up the other side.",
+            "bowl",
+            {"line_search": "fixed", "first_step": 0.105, "max_iterations": 15},
+            moment=Moment("trial", nth=4),
         ),
     ),
 )

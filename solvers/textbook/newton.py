@@ -1,48 +1,59 @@
-"""Newton's method, with a Hessian made positive definite where it is not, and a backtracking line search."""
+"""Newton's method, with a Hessian made positive definite where it is not."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector
-from ..counted import Counted
 from ..declaration import Example, Solver
-from ..events import Events, Iteration, Model, Safeguard, Steps
+from ..events import Model, Safeguard, Steps, Stop
 from ..moments import Moment
+from ..options import option
 from ..parts.arithmetic import Point, finite
-from ..parts.line_search import BACKTRACKING, SEARCH, backtrack
-from ..parts.search_options import DecreaseOptions
+from ..parts.descent import Descent
+from ..parts.squares import linear_step
+from ..parts.step_rules import STEP, StepOptions, step_lines
 from ..pseudocode import GRADIENT, WHILE_STEEP, Glossary, Pseudocode, Symbol
-from .searching import NOCEDAL_WRIGHT, backtracking_lines
+from ..status import Status
+from .sources import NOCEDAL_WRIGHT
 
 _FLATTEST = 1e-8
 """A repaired eigenvalue is at least this share of the largest."""
 
-GLOSSARY = (
-    GRADIENT
-    | BACKTRACKING
-    | Glossary(
-        {"m": "the model of f", "H": Symbol("the Hessian", "model.matrix")}, {"lowest": "the lowest eigenvalue of H"}
+
+@dataclass(frozen=True)
+class NewtonOptions(StepOptions):
+    repair: bool = option(
+        True,
+        "Where the Hessian is not positive definite, turn its downward curvatures upward. "
+        "Without this, a step may head for a saddle or a maximum.",
+        label="Repair the Hessian",
+        primary=True,
     )
+
+
+GLOSSARY = Glossary(
+    {"m": "the model of f", "H": Symbol("the Hessian", "model.matrix")}, {"lowest": "the lowest eigenvalue of H"}
 )
-PSEUDOCODE = Pseudocode(
-    {
+
+
+def _pseudocode(options: NewtonOptions) -> Pseudocode:
+    goal = "to m's minimum" if options.repair else "to where m is level"
+    lines = {
         "start": ("choose a start x", "x"),
         "check": WHILE_STEEP,
         "model": ("  model m(d) = gᵀd + ½dᵀHd, H the Hessian", "m, g, H, d"),
-        "repair": ("  if m has no minimum: make H curve up", "m, H"),
-        "direction": ("  d = −H⁻¹g, the step to m's minimum; t = 1", "H, g, m, t"),
-        **backtracking_lines(),
-    },
-    GLOSSARY,
-)
+        **({"repair": ("  if m has no minimum: make H curve up", "m, H")} if options.repair else {}),
+        **step_lines(options, f"d = −H⁻¹g, the step {goal}", "H, g, m"),
+    }
+    return Pseudocode(lines, GRADIENT | STEP | GLOSSARY)
 
 
-def newton(problem: Counted, x: Vector, options: DecreaseOptions) -> Events:
-    here = Point(x, problem.f(x), problem.grad(x))
-    while True:
-        yield Iteration("check", *here)
-        d = yield from _direction(here, problem.hess(here.x))
-        here, _ = yield from backtrack(problem, SEARCH, here, d, c1=options.sufficient_decrease)
+class Newton(Descent[NewtonOptions]):
+    def direction(self, here: Point) -> Steps[Vector]:
+        H = self.problem.hess(here.x)
+        return (yield from (_repaired if self.options.repair else _plain)(here, H / 2 + H.T / 2))
 
 
 def model_step(g: Vector, B: Matrix) -> Vector | None:
@@ -55,9 +66,18 @@ def model_step(g: Vector, B: Matrix) -> Vector | None:
     return d if finite(d) and g @ d < 0 else None
 
 
-def _direction(here: Point, H: Matrix) -> Steps[Vector]:
+def _plain(here: Point, H: Matrix) -> Steps[Vector]:
+    if not np.isfinite(H).all():
+        yield Stop("model", Status.UNDEFINED, "The Hessian is not finite here, so there is no Newton step.")
+    yield Model("model", *here, H)
+    d, singular = linear_step(here.g, H)
+    if singular:
+        yield Stop("direction", Status.STALLED, "The Hessian is singular here, so Hd = −g has no single solution.")
+    return d
+
+
+def _repaired(here: Point, H: Matrix) -> Steps[Vector]:
     if np.isfinite(H).all() and H.any():
-        H = H / 2 + H.T / 2
         yield Model("model", *here, H)
         if (d := model_step(here.g, H)) is not None:
             return d
@@ -76,13 +96,15 @@ def _direction(here: Point, H: Matrix) -> Steps[Vector]:
 NEWTON = Solver(
     "newton",
     "Newton's method",
-    newton,
-    PSEUDOCODE,
-    DecreaseOptions,
+    Newton.run,
+    _pseudocode(NewtonOptions()),
+    NewtonOptions,
     family="textbook",
     source=f"{NOCEDAL_WRIGHT}, section 3.4",
     when="Very fast near a minimum, when the Hessian is known and n is modest.",
     max_n=MAX_DENSE_N,
+    presets={"by-hand": {"line_search": "fixed", "repair": False}},
+    pseudocode_for=_pseudocode,
     examples=(
         Example(
             "A full step that is too long",
@@ -103,6 +125,14 @@ NEWTON = Solver(
             "Here the model is the function itself, so its minimum is the answer.",
             "booth",
             moment=Moment("model", {"line": "model"}),
+        ),
+        Example(
+            "Plain Newton climbs a hill",
+            "With no repair and no search, the step goes to where the model is level. Here that is its top.",
+            "himmelblau",
+            x0=(0.5, 0),
+            preset="by-hand",
+            moment=Moment("trial"),
         ),
     ),
 )

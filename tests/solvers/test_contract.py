@@ -18,6 +18,7 @@ SOLVERS = [each for each in registry.solvers() if each.family != "own"]
 PROBLEMS = {
     "objective": ["rosenbrock", "himmelblau", "saddle", "log-barrier", "plateau", "unbounded"],
     "system": ["two-roots", "no-root", "rotation", "log-domain", "himmelblau"],
+    "least-squares": ["rosenbrock", "himmelblau", "no-root", "log-domain", "beale"],
     "constrained": ["circle", "dropping", "large-mu", "infeasible", "hs6", "hs23"],
 }
 BUDGET = {"max_evaluations": 250}
@@ -106,7 +107,7 @@ def test_lazy_events_equal_recorded_ones(solver):
 @every()
 @pytest.mark.parametrize("limit", [1, 2, 7])
 def test_budgets_are_kept(solver, limit):
-    name = {"objective": "rosenbrock", "system": "no-root", "constrained": "hs6"}[solver.kind]
+    name = {"system": "no-root", "constrained": "hs6"}.get(solver.kind, "rosenbrock")
     short = ss.solve(solver.id, name, max_evaluations=limit)
     assert (short.status, short.f_evals) == ("evaluation-limit", limit)
     assert ss.solve(solver.id, name, max_iterations=limit).iterations <= limit

@@ -17,7 +17,20 @@ from stepscope.solvers.engine.experiment import Experiment
 
 SOLVERS = [each for each in registry.solvers() if each.family != "own"]
 MOST = {"orbit": 100, "sort-orbit": 100, "scipy-cobyqa": 100} | dict.fromkeys(
-    ("newton", "bfgs", "nelder-mead", "trust-region", "exact-penalty", "scipy-slsqp", "scipy-trust-constr"), 500
+    (
+        "newton-raphson",
+        "broyden",
+        "gauss-newton",
+        "levenberg-marquardt",
+        "newton",
+        "bfgs",
+        "nelder-mead",
+        "trust-region",
+        "exact-penalty",
+        "scipy-slsqp",
+        "scipy-trust-constr",
+    ),
+    500,
 )
 every_solver = pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.id)
 
@@ -104,6 +117,8 @@ def test_the_sweep_sees_a_false_claim_of_optimality(x0, words, monkeypatch):
 def bowl(solver, n):
     if solver.kind == "constrained":
         return ss.ConstrainedLeastSquares(np.ones((1, n)), [0], np.ones(n), lambda x: x[:1], lambda x: np.eye(1, n))
+    if solver.kind == "least-squares":
+        return ss.LeastSquares(lambda x: x, np.ones(n), lambda x: np.eye(n))
     hessian = (lambda x: 2 * np.eye(n)) if n <= 500 else None
     return ss.Objective(lambda x: x @ x, np.ones(n), lambda x: 2 * x, hessian)
 

@@ -72,6 +72,13 @@ class Slices:
             heights += [value for value in wishes if low - reach <= value <= high + reach]
         self.panel.view(*span, *padded(np.array(heights), margin=0.14))
 
+    def hold(self, value: float) -> None:
+        """Raise the view to hold this value, however high it is."""
+        if self.panel.views and math.isfinite(value):
+            left, right, bottom, top = self.panel.views[-1][1]
+            if value > top:
+                self.panel.view(left, right, *padded(np.array([bottom, value]), margin=0.12))
+
     def tell_apart(self, value: float, bar: float) -> None:
         """Raise the view where a value and its bar both lie above it, so that it shows which is the lower."""
         if not (self.panel.views and math.isfinite(value) and math.isfinite(bar)):

@@ -48,6 +48,8 @@ def _level_point(g: Vector, B: float | Matrix) -> tuple[Vector, bool]:
 class BowlStory(Story):
     matrix: Literal["", "exact", "learnt"] = ""
     """Where the model's curvature comes from, if it is a matrix."""
+    no_minimum = False
+    """Whether the latest model is not a bowl."""
     _shape: Matrix | None = None
     """The half-axes of the latest model's contours on the map, one a row, for a rise of 1/2 above its minimum."""
 
@@ -57,6 +59,7 @@ class BowlStory(Story):
         self.scene.end("bowl")
         self.expire("bowl")
         step, lowest = _level_point(model.gradient, model.curvature)
+        self.no_minimum = not lowest
         reach = norm(step) if math.isfinite(norm(step)) else self.reach()
         if self.n == 1:
             self.map.model(lambda d: model.f + quadratic(model, d), model.centre, 2.2 * reach, styles.MODEL, "bowl")
@@ -106,9 +109,15 @@ class BowlStory(Story):
                 chart.series(self.k, abs(value), _CURVATURE._replace(key=key, label="model B" * learnt))
             if value < 0:
                 chart.point(self.k, -value, _NEGATIVE, "end")
-        true = self.sampler.remembered("hessian extremes", self._true_extremes).get("values", ()) if learnt else ()
-        for key, value in zip(("least", "greatest"), true[self.k] if self.k < len(true) else (), strict=False):
+        for key, value in zip(("least", "greatest"), self.true_curvatures() if learnt else (), strict=False):
             chart.series(self.k, float(value) if value > 0 else math.nan, _TRUE._replace(key=key))
+
+    def true_curvatures(self) -> list[float]:
+        """The Hessian's least and greatest eigenvalue at x, or nothing where they are not known."""
+        known = (
+            self.sampler.remembered("hessian extremes", self._true_extremes).get("values") if self.n <= MOST_N else None
+        )
+        return known[self.k].tolist() if known is not None and self.k < len(known) else []
 
     def _true_extremes(self) -> Samples:
         """The Hessian's least and greatest eigenvalue at the first iterates, where it is ours and so cheap."""

@@ -1,0 +1,1 @@
+"""Methods for sums of squares, which use the residuals and their Jacobian."""
