@@ -1,5 +1,7 @@
 """Problem types, the formula language and the catalogue."""
 
+from collections.abc import Mapping
+
 from numpy.typing import ArrayLike
 
 from .about import About
@@ -30,15 +32,18 @@ __all__ = [
 ]
 
 
-def formula(text: str, x0: ArrayLike | str | None = None, n: int | None = None) -> Problem:
+def formula(
+    text: str, x0: ArrayLike | str | None = None, n: int | None = None, sliders: Mapping[str, float] | None = None
+) -> Problem:
     """An objective, a system of equations or a constrained problem, from text such as `x^2 + 10y^2`.
 
     The start is all ones, or a nearby point where the formula is defined. A formula that uses n takes it from `n`,
-    or else from the start. Bad text raises `FormulaError`, which is a `ValueError`.
+    or else from the start. `sliders` replace numbers that the text names after `where`.
+    Bad text raises `FormulaError`, which is a `ValueError`.
     """
     from .language.compile import build  # loads Lark
 
-    return build(text, x0, n)
+    return build(text, x0, n, sliders=sliders)
 
 
 def depends_on_n(text: str) -> bool:

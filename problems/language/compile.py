@@ -1,71 +1,191 @@
 """From text to a problem."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import pairwise
+from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..about import About
-from ..errors import FormulaError, InputError, counted, quoted
+from ..errors import FormulaError, InputError, counted, quoted, unknown
 from ..kinds import Constrained, ConstrainedLeastSquares, Functions, LeastSquares, Objective, Problem, System
+from ..kinds.least_squares import Curve
 from ..sizes import MAX_DENSE_N, checked_n
 from ..vectors import Vector, as_start
+from .arrays import Expansion
+from .fits import curve_of
 from .functions import scalar_functions, vector_functions
-from .graph import Graph, Vertex, ordered
+from .graph import Vertex
 from .least_squares import factorised
-from .lowering import Lowering
+from .lowering import FromZero, Lowering
+from .names import as_typed, canonical, name_latex
+from .notes import notes_on
 from .parser import parse
 from .printing import statement_latex
 from .squares import residuals, squares_in, stacked
-from .tree import Statement
-from .vocabulary import LETTERS
+from .tree import Node, Statement, enclosed
+from .unknowns import Unknowns, find_unknowns, unknown_names
 
 _CACHED_WORK = 2_000_000  # a formula with more work than this has constants too large to keep
 _SEARCH_WORK = 100_000_000  # for finding a start, and again for finding G
-_NOTES = {
-    "kinks": "It has kinks, where the gradient jumps. Methods that expect a smooth function may stall at one.",
-    "jumps": "It has jumps, which the gradient does not see.",
-    "domain": "It may be undefined at some points. A solver rejects those, and the map leaves them blank.",
-    "empty sum": "One of its sums has no terms, because the upper limit is below the lower one.",
-}
+_MAX_CONSTRAINTS = 2000
+_NAMED_UP_TO = 10_000
 
-_parsed = lru_cache(maxsize=128)(parse)
+Settings = tuple[tuple[str, float], ...]
 
 
-def build(text: str, x0: ArrayLike | str | None = None, n: int | None = None, about: About | None = None) -> Problem:
+def build(
+    text: str,
+    x0: ArrayLike | str | None = None,
+    n: int | None = None,
+    about: About | None = None,
+    sliders: Mapping[str, float] | None = None,
+) -> Problem:
     """The problem that `text` states. `about` holds what a catalogue knows of it."""
     if not isinstance(text, str):
         raise InputError(f"A formula must be text, not {quoted(text)}.")
     size = None if n is None else checked_n(n)
     start = None if x0 is None else as_start(x0)
     try:
-        if depends_on_n(text):
-            size = size or (_smallest_n(text) if start is None else start.size)
-            model = _cached(text, size)
-        else:
-            model = _cached(text, None)
+        settings = _settings(text, sliders or {})
+        reading = _read(text, settings)
+        if start is None and (typed := reading.statement.start) is not None and size in (None, typed.size):
+            start = as_start(typed)
+        if reading.any_n:
+            size = size or (_smallest_n(reading) if start is None else start.size)
+        model = _cached(text, settings, size if reading.any_n else None)
+        if model.work > _CACHED_WORK:
+            _cached.cache_clear()
+        if size not in (None, model.n):
+            raise InputError(f"n is {size:,}, but the variables of this formula fix it at {model.n:,}. Leave n out.")
+        start = _default_start(model) if start is None else as_start(start, model.n)
     except FormulaError as error:
         raise FormulaError(error.cause, error.position, text, keys=error.keys) from None
-    if model.work > _CACHED_WORK:
-        _cached.cache_clear()
-    if size not in (None, model.n):
-        raise InputError(f"n is {size:,}, but the variables of this formula fix it at {model.n:,}. Leave n out.")
-    start = _default_start(model) if start is None else as_start(start, model.n)
-    return model.make(start, replace(about, text=text, latex=model.about.latex) if about else model.about)
+    own = model.about
+    return model.make(
+        start, replace(about, text=text, latex=own.latex, names=own.names, maximise=own.maximise) if about else own
+    )
 
 
 def depends_on_n(text: str) -> bool:
-    return any((node.op, node.text) == ("name", "n") for node in _parsed(text).walk())
+    return _read(text, ()).any_n
+
+
+def numbers_of(text: str) -> dict[str, float]:
+    """The numbers that the text names and that can be changed, as it gives them."""
+    statement = _read(text, ()).statement
+    return {as_typed(name, text): float(statement.data[name]) for name in statement.sliders}
 
 
 def sequence(text: str, n: int, count: int) -> Vector:
     """A formula in i and n, for i = 1 … count."""
     expression = _parsed(text).objective
     assert expression
-    return Lowering(n).sequence(expression, count)
+    return Lowering(Unknowns(size=n), {}).sequence(expression, count)
+
+
+_parsed = lru_cache(maxsize=128)(parse)
+
+
+def _settings(text: str, sliders: Mapping[str, float]) -> Settings:
+    known = numbers_of(text) if sliders else {}
+    for name, value in sliders.items():
+        if not known:
+            raise InputError(f"This formula names no number after ‘where’, so {quoted(name)} cannot be set.")
+        if canonical(str(name)) not in map(canonical, known):
+            raise unknown("slider", name, known)
+        if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
+    return tuple(sorted((canonical(name), float(value)) for name, value in sliders.items()))
+
+
+class _Reading(NamedTuple):
+    statement: Statement
+    unknowns: Unknowns
+    any_n: bool
+
+
+@lru_cache(maxsize=128)
+def _read(text: str, settings: Settings) -> _Reading:
+    statement, unknowns = find_unknowns(parse(text, dict(settings)))
+    if not unknowns.vector:
+        return _Reading(statement, unknowns, False)
+    unsized = replace(unknowns, size=None)
+    trial = Expansion(statement, unsized, Lowering(unsized, statement.data).whole)
+    if trial.size:
+        return _Reading(statement, replace(unknowns, size=trial.size), False)
+    indexed = any(node.op == "entry" and node.text == unknowns.vector for node in statement.walk())
+    whole = trial.needs_size or not indexed
+    if "n" in statement.data:
+        size = Lowering(unsized, statement.data).whole(Node("name", "n")) if whole else None
+        return _Reading(statement, replace(unknowns, size=unknowns.size if size is None else checked_n(size)), False)
+    counts = any((node.op, node.text) == ("name", "n") for node in statement.free()) and "n" not in unknowns.order
+    return _Reading(statement, unknowns, counts or (whole and not unknowns.size))
+
+
+@dataclass(frozen=True)
+class _Lowered:
+    lowering: Lowering
+    written: Statement
+    """The statement with its vectors written out."""
+    objective: Vertex | None
+    equalities: list[Vertex]
+    inequalities: list[Vertex]
+    """As c = 0 and c >= 0. One may have several rows."""
+
+
+def _lowered(statement: Statement, unknowns: Unknowns) -> _Lowered:
+    while True:
+        lowering = Lowering(unknowns, statement.data)
+        try:
+            return _lowered_by(lowering, Expansion(statement, unknowns, lowering.whole).statement)
+        except FromZero as restart:
+            unknowns = restart.unknowns
+
+
+def _lowered_by(lowering: Lowering, written: Statement) -> _Lowered:
+    typed = written.objective
+    signed = Node("sign", "-", (enclosed(typed),)) if typed and written.maximise else typed
+    objective = lowering.difference(signed) if signed else None
+    lowered = _Lowered(lowering, written, objective, [], [])
+    for relation in written.relations:
+        for sign, (left, right) in zip(relation.signs, pairwise(relation.sides), strict=True):
+            residual = lowering.difference(*((right, left) if sign == "<=" else (left, right)), relation.over)
+            if residual.value is not None:
+                raise FormulaError("There is no variable on either side of this.", left.start)
+            (lowered.equalities if sign == "=" else lowered.inequalities).append(residual)
+    return lowered
+
+
+def _rows(parts: list[Vertex]) -> int:
+    return sum(part.size or 1 for part in parts)
+
+
+def _smallest_n(reading: _Reading) -> int:
+    """The first n from 2 at which every index exists and every sum has terms."""
+    statement, unknowns, _ = reading
+    failures = []
+    for size in range(2, 33):
+        try:
+            lowered = _lowered(statement, replace(unknowns, size=size))
+        except FormulaError as error:
+            failures.append(error)
+            if "n" not in error.keys:
+                break
+        else:
+            n = size + unknowns.scalars
+            if "empty sum" not in lowered.lowering.features and (statement.objective or _rows(lowered.equalities) <= n):
+                return n
+            if lowered.lowering.graph.work > 100_000:
+                break
+    if failures:
+        raise failures[0]
+    return 2 + unknowns.scalars
 
 
 @dataclass(frozen=True)
@@ -77,140 +197,103 @@ class _Model:
     make: Callable[[Vector, About], Problem]
 
 
-def _smallest_n(text: str) -> int:
-    """The first n from 2 at which every index exists and every sum has terms."""
-    statement, failures = _parsed(text), []
-    for n in range(2, 33):
-        lowering = Lowering(n)
-        try:
-            _lowered(statement, lowering)
-        except FormulaError as error:
-            failures.append(error)
-            if "n" not in error.keys or lowering.graph.work > 100_000:
-                break
-        else:
-            if "empty sum" not in lowering.features and (statement.objective or len(statement.relations) <= n):
-                return n
-            if lowering.graph.work > 100_000:
-                break
-    if failures:
-        raise failures[0]
-    return 2
-
-
-def _lowered(statement: Statement, lowering: Lowering) -> tuple[Vertex | None, list[Vertex], list[Vertex]]:
-    """The objective, the equalities as c = 0, and the inequalities as c >= 0."""
-    objective = lowering.difference(statement.objective) if statement.objective else None
-    equalities: list[Vertex] = []
-    inequalities: list[Vertex] = []
-    for relation in statement.relations:
-        for sign, (left, right) in zip(relation.signs, pairwise(relation.sides), strict=True):
-            residual = lowering.difference(right, left) if sign == "<=" else lowering.difference(left, right)
-            if residual.value is not None:
-                raise FormulaError("There is no variable on either side of this.", left.start)
-            (equalities if sign == "=" else inequalities).append(residual)
-    return objective, equalities, inequalities
-
-
-def _lettered(statement: Statement) -> bool:
-    """Whether the variables are x, y, z and not x1, x2, …. A mixture is refused."""
-    nodes = list(statement.walk())
-    letter = next((node for node in nodes if node.op == "name" and node.text in LETTERS), None)
-    entry = next((node for node in nodes if node.op == "entry"), None)
-    if letter and entry:
-        raise FormulaError(
-            f"Mixing {letter.text} with numbered variables is ambiguous: it could be "
-            f"{'all of them' if letter.text == 'x' else 'a new variable'} or x{LETTERS.index(letter.text) + 1}. "
-            "Write x, y, z throughout, or x1, x2, x3 throughout.",
-            max(letter.start, entry.start),
-        )
-    size = next((node for node in nodes if (node.op, node.text) == ("name", "n")), None)
-    if letter and size:
-        raise FormulaError(
-            "The symbol 'n' is the number of variables, and goes with x[i], not with x, y, z.", size.start
-        )
-    if not (letter or entry):
-        raise FormulaError("There is no variable in the formula. Use x, y, z or x1, x2, ….")
-    return letter is not None
-
-
-def _declared_size(statement: Statement, lettered: bool, used: int) -> int:
-    """A heading such as f(x, y) = may list more variables than the formula uses."""
-    declared = statement.declared
-    if declared in ((), ("x",)):
-        return used
-    expected = LETTERS[: len(declared)] if lettered else tuple(f"x{i + 1}" for i in range(len(declared)))
-    if declared != expected or len(declared) < used:
-        raise FormulaError("The heading must list the formula's variables in order: f(x, y) or f(x1, x2, x3).")
-    return len(declared)
-
-
-def _model(text: str, given: int | None) -> _Model:
-    statement, lowering = _parsed(text), Lowering(given)
-    objective, equalities, inequalities = _lowered(statement, lowering)
-    lettered, graph = _lettered(statement), lowering.graph
-    n = graph.x.size = given or _declared_size(statement, lettered, lowering.highest)
-    if n == 0:
-        raise FormulaError("No variable is left, because the sums have no terms. Check their limits.")
-    names = list(LETTERS[:n]) if lettered else [f"x_{{{i + 1}}}" for i in range(n)] if n <= 4 and not given else []
-    roots = [*filter(None, [objective]), *equalities, *inequalities]
-    notes = [note for feature, note in _NOTES.items() if feature in lowering.features]
-    latex = statement_latex(statement, ", ".join(names) or "x")
-    about = About(text=text, latex=latex, notes=(*notes, *_unused(graph, roots, lettered)))
+def _model(text: str, settings: Settings, given: int | None) -> _Model:
+    statement, unknowns, _ = _read(text, settings)
+    if given is not None and given <= unknowns.scalars:
+        raise FormulaError(f"This formula has at least {unknowns.scalars + 1} variables.", keys=["n"])
+    lowered = _lowered(statement, unknowns if given is None else replace(unknowns, size=given - unknowns.scalars))
+    unknowns = lowered.lowering.unknowns
+    if unknowns.vector and not unknowns.size:
+        if not lowered.lowering.highest:
+            raise FormulaError("No variable is left, because the sums have no terms. Check their limits.")
+        unknowns = replace(unknowns, size=lowered.lowering.highest)
+        if unknowns.scalars or any(relation.over for relation in lowered.written.relations):
+            lowered = _lowered(statement, unknowns)
+    _refuse_doubtful_origin(statement, unknowns)
+    graph, objective, equalities = lowered.lowering.graph, lowered.objective, lowered.equalities
+    n = graph.x.size = unknowns.scalars + (unknowns.size or 0)
+    constraints = [*equalities, *lowered.inequalities]
+    notes = notes_on(statement, lowered.lowering, [*filter(None, [objective]), *constraints], unknowns)
+    about = _about(text, statement, unknowns, notes, given is not None)
     if objective is None:
-        rows = vector_functions(graph, lambda: stacked(graph, equalities))
-        if len(equalities) <= n:
-            _require_square(statement, len(equalities), n)
-            return _Model(n, graph.work, rows, replace(about, title="Your equations"), partial(System._of, rows))
-        note = (
-            f"With {len(equalities)} equations for {counted(n, 'unknown')}, this is a least-squares problem: "
-            "f is half the sum of the squared differences between the two sides."
-        )
-        about = replace(about, title="Your equations", notes=(note, *about.notes))
-        squares = graph.power(stacked(graph, equalities), graph.constant(2))
-        scalar = scalar_functions(graph, graph.scale(0.5, graph.total(squares, squares.size)))
-        return _Model(n, graph.work, scalar, about, partial(LeastSquares._of_parts, scalar, rows, 0.5))
+        return _equations(lowered, unknowns, replace(about, title="Your equations"))
     scalar = scalar_functions(graph, objective)
-    if not statement.relations:
+    if not constraints:
         if not (found := squares_in(objective)):
             return _Model(n, graph.work, scalar, about, partial(Objective._of, scalar))
         weight, vector = residuals(graph, objective, found)
-        rows = vector_functions(graph, vector)
-        return _Model(n, graph.work, scalar, about, partial(LeastSquares._of_parts, scalar, rows, weight))
+        rows = max((vertex.size for vertex, _ in found[0].factors), default=0) * (len(found) == 1)
+        curve = curve_of(lowered.written, unknowns, rows)
+        return _Model(
+            n, graph.work, scalar, about, partial(_fit, scalar, vector_functions(graph, vector), weight, curve)
+        )
     if n > MAX_DENSE_N:
         raise FormulaError(f"A constrained problem has n = {n:,}; the limit is {MAX_DENSE_N}.")
-    rows = vector_functions(graph, lambda: stacked(graph, [*equalities, *inequalities]))
-    counts, about = (len(equalities), len(inequalities)), replace(about, title="Your constrained problem")
-    linear = objective.degree <= 2 and graph.work * n <= 10 * _SEARCH_WORK and factorised(scalar, n)
-    if linear:
-        return _Model(n, graph.work, rows, about, partial(ConstrainedLeastSquares._of_matrices, *linear, rows, counts))
-    both = vector_functions(graph, lambda: stacked(graph, roots))
-    return _Model(n, graph.work, both, about, partial(Constrained._of_parts, scalar, rows, counts))
-
-
-def _unused(graph: Graph, roots: list[Vertex], lettered: bool) -> list[str]:
-    """A note on variables that never appear: often the sign that x2 was meant as x^2."""
-    used = np.zeros(graph.x.size, dtype=bool)
-    for vertex in ordered(roots):
-        if vertex.args == (graph.x,):
-            used[vertex.places[0]] = True
-    missing = np.flatnonzero(~used)
-    if not missing.size:
-        return []
-    listed = ", ".join(LETTERS[k] if lettered else f"x{k + 1}" for k in missing[:3]) + ", …" * (missing.size > 3)
-    return [f"It has {used.size:,} variables, but does not depend on {listed}."] if used.size > 1 else []
+    if _rows(constraints) > _MAX_CONSTRAINTS:
+        raise FormulaError(f"There are {_rows(constraints):,} constraints; the limit is {_MAX_CONSTRAINTS:,}.")
+    c = vector_functions(graph, lambda: stacked(graph, constraints))
+    counts, about = (_rows(equalities), _rows(lowered.inequalities)), replace(about, title="Your constrained problem")
+    if linear := objective.degree <= 2 and graph.work * n <= 10 * _SEARCH_WORK and factorised(scalar, n):
+        return _Model(n, graph.work, c, about, partial(ConstrainedLeastSquares._of_matrices, *linear, c, counts))
+    both = vector_functions(graph, lambda: stacked(graph, [objective, *constraints]))
+    return _Model(n, graph.work, both, about, partial(Constrained._of_parts, scalar, c, counts))
 
 
 _cached = lru_cache(maxsize=32)(_model)
 
 
-def _require_square(statement: Statement, equations: int, n: int) -> None:
-    if equations < n:
-        hint = " To minimise a function, type it with no = sign." if equations == 1 else ""
-        raise FormulaError(
-            f"A system needs at least as many equations as unknowns, but this has {equations} and {n}.{hint}",
-            statement.relations[-1].sides[0].end,
+def _fit(scalar: Functions, rows: Functions, weight: float, curve: Curve | None, x0: Vector, about: About) -> Problem:
+    problem = LeastSquares._of_parts(scalar, rows, weight, x0, about)
+    problem.curve = curve
+    return problem
+
+
+def _equations(lowered: _Lowered, unknowns: Unknowns, about: About) -> _Model:
+    """A system, or least squares if there are more equations than unknowns."""
+    graph, written, count = lowered.lowering.graph, lowered.written, _rows(lowered.equalities)
+    n, root = graph.x.size, stacked(graph, lowered.equalities)
+    rows = vector_functions(graph, lambda: root)
+    if count < n and unknowns.doubtful:
+        raise unknown_names(list(unknowns.doubtful), written, unknowns.order)
+    if count < n:
+        hint = "Add an equation. Or, to minimise a function, type it with no = sign." if count == 1 else "Add more."
+        cause = f"A system needs at least as many equations as unknowns, but this has {count} and {n}. {hint}"
+        raise FormulaError(cause, written.relations[-1].sides[0].end)
+    if count == n:
+        return _Model(n, graph.work, rows, about, partial(System._of, rows))
+    note = (
+        f"With {count:,} equations for {counted(n, 'unknown')}, this is a least squares problem: "
+        "f is half the sum of the squared differences between the two sides."
+    )
+    scalar = scalar_functions(graph, graph.scale(0.5, graph.total(graph.power(root, graph.constant(2)), count)))
+    make = partial(_fit, scalar, rows, 0.5, curve_of(written, unknowns, count))
+    return _Model(n, graph.work, scalar, replace(about, notes=(note, *about.notes)), make)
+
+
+def _refuse_doubtful_origin(statement: Statement, unknowns: Unknowns) -> None:
+    name = unknowns.vector
+    indexed = (node for node in statement.walk() if (node.op, node.text, node.marks) == ("entry", name, "["))
+    if statement.python and unknowns.origin and (entry := next(indexed, None)):
+        cause = (
+            f"This looks like Python, whose indices start at 0, but {name}[0] does not occur. "
+            f"To start at 1, write {name}_1, {name}_2 and {name}_i."
         )
+        raise FormulaError(cause, entry.start)
+
+
+def _about(text: str, statement: Statement, unknowns: Unknowns, notes: tuple[str, ...], any_n: bool) -> About:
+    usual = (unknowns.order, unknowns.vector, unknowns.origin) == (("x",), "x", 1)
+    names = () if usual or (unknowns.size or 0) > _NAMED_UP_TO else tuple(unknowns.names())
+    whole = any((node.op, node.text) == ("name", unknowns.vector) for node in statement.walk())
+    listed = unknowns.order if any_n or whole or (unknowns.size or 0) > 4 else unknowns.names()
+    return About(
+        text=text,
+        latex=statement_latex(statement, ", ".join(map(name_latex, listed))),
+        notes=notes,
+        names=tuple(as_typed(name, text) for name in names),
+        sliders=tuple((as_typed(name, text), float(statement.data[name])) for name in statement.sliders),
+        maximise=statement.maximise,
+    )
 
 
 def _default_start(model: _Model) -> Vector:

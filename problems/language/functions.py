@@ -33,8 +33,8 @@ def scalar_functions(graph: Graph, root: Vertex) -> Functions:
         lambda x: float(value(x)),
         compiled(slope),
         hessian if graph.x.size <= MAX_DENSE_N else None,
-        _batch(graph, lambda: root),
-        _batch(graph, lambda: slope),
+        batch_of(graph, lambda: root),
+        batch_of(graph, lambda: slope),
     )
 
 
@@ -49,14 +49,14 @@ def vector_functions(graph: Graph, rows: Later) -> Functions:
     def value(x: Vector) -> Vector:
         return program()(x)
 
-    return Functions(value, _jacobian(graph, root), batch=_batch(graph, root))
+    return Functions(value, _jacobian(graph, root), batch=batch_of(graph, root))
 
 
 def _chunk(graph: Graph) -> int:
     return max(1, _CHUNK // (graph.work + 500))
 
 
-def _batch(graph: Graph, root: Later) -> Batch:
+def batch_of(graph: Graph, root: Later) -> Batch:
     program, step = cache(lambda: compiled(root(), many=True)), _chunk(graph)
 
     def batch(points: Matrix) -> Matrix:

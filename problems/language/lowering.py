@@ -1,19 +1,22 @@
 """The syntax tree as a graph, for one n. This is where names, indices, limits and the domain are checked."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
 
-from ..errors import FormulaError
+from ..errors import FormulaError, counted, quoted
 from ..vectors import MAX_N
+from .arrays import Expansion
 from .graph import Graph, Vertex, as_place
 from .operations import Array
 from .printing import as_text
-from .tokens import unknown_symbol
-from .tree import Node
-from .vocabulary import JUMPING, KINKED, LETTERS
+from .squares import stacked
+from .tree import Node, Statement
+from .unknowns import Unknowns
+from .vocabulary import JUMPING, KINKED
 
 MAX_TERMS = 4_000_000
 """In one sum, counting those of the sums around it."""
@@ -32,26 +35,44 @@ class _Scope:
     indices: dict[str, Vertex] = field(default_factory=dict)
 
 
-class Lowering:
-    """Builds the expressions of one problem. With `n` left out, it is the highest index that they use."""
+class FromZero(Exception):
+    """An index 0 was met, so the formula must be lowered again with these `unknowns`."""
 
-    def __init__(self, n: int | None) -> None:
-        self.graph, self.n = Graph(n or 0), n
-        self.highest = 0
+    def __init__(self, unknowns: Unknowns) -> None:
+        self.unknowns = unknowns
+
+
+class Lowering:
+    """Builds the expressions of one problem. A vector of unknown size takes it from the `highest` index used."""
+
+    def __init__(self, unknowns: Unknowns, data: Mapping[str, Array]) -> None:
+        self.unknowns, self._data, self.n = unknowns, data, unknowns.size
+        self.graph, self.highest = Graph(self.n or 0), 0
         self.features: set[str] = set()
         """Which of ‘kinks’, ‘jumps’, ‘domain’ and ‘empty sum’ were met."""
+        self.read: dict[str, Array] = {}
+        """Which entries of each list are used."""
         self._outside: dict[Vertex, None] = {}
 
-    def difference(self, left: Node, right: Node | None = None) -> Vertex:
-        """`left - right`, and NaN wherever a part of either is undefined."""
-        graph, self._outside = self.graph, {}
-        value = self._visit(left, _Scope())
+    def difference(self, left: Node, right: Node | None = None, over: tuple[Node, ...] = ()) -> Vertex:
+        """`left - right`, and NaN wherever a part of either is undefined. It has a row for each value of `over`."""
+        graph, scope, self._outside = self.graph, _Scope(), {}
+        if over:
+            first, last = map(self.whole, over[1:])
+            if last < first:
+                raise FormulaError("This range is empty.", over[0].start, keys=["n"])
+            scope = self._counting(over[0].text, first, first + _checked(np.array(last - first + 1), left) - 1)
+        value = self._visit(left, scope)
         if right:
-            value = graph.apply("subtract", value, self._visit(right, _Scope()))
+            value = graph.apply("subtract", value, self._visit(right, scope))
+        value = graph.spread(value, scope.size) if over else value
         if not self._outside:
             return value
         self.features.add("domain")
         return graph.apply("guard", value, reduce(lambda a, b: graph.apply("either", a, b), self._outside))
+
+    def whole(self, node: Node) -> int:
+        return int(self._whole(self._visit(node, _Scope()), node, "A limit"))
 
     def sequence(self, node: Node, n: int) -> Array:
         """The values for i = 1 … n of a formula in i and n."""
@@ -80,8 +101,8 @@ class Lowering:
                 return graph.constant(float(node.text))
             case "name":
                 return self._name(node, scope)
-            case "entry":
-                return self._entry(node, args[0])
+            case "entry" | "element":
+                return self._entry(node, args) if node.text else self._item(node, *args)
             case "sign":
                 return graph.scale(-1, args[0]) if node.text == "-" else args[0]
             case "power":
@@ -99,14 +120,13 @@ class Lowering:
         name = node.text
         if name in scope.indices:
             return scope.indices[name]
-        if name in LETTERS:
-            return self._entry(node, self.graph.constant(LETTERS.index(name) + 1))
+        if name in self.unknowns.order:
+            return self.graph.take(self.graph.x, self.unknowns.place(name))
+        if name in self._data:
+            return self.graph.constant(self._data[name])
         if name in ("e", "pi") or (name == "n" and self.n):
             return self.graph.constant({"e": math.e, "pi": math.pi, "n": self.n or 0}[name])
-        if name in ("i", "j", "k"):
-            cause = f"The symbol '{name}' is unknown here: an index has a meaning only inside the brackets of its sum."
-            raise FormulaError(cause, node.start)
-        raise unknown_symbol(name, node.start)
+        raise FormulaError(f"The symbol {quoted(name, 30)} is unknown here.", node.start)
 
     def _whole(self, vertex: Vertex, node: Node, what: str) -> Array:
         if vertex.value is None:
@@ -120,17 +140,50 @@ class Lowering:
             raise FormulaError(f"{what} is too large; the limit is {MAX_TERMS:,} terms and n = {MAX_N:,}.", node.start)
         return rounded
 
-    def _entry(self, node: Node, index: Vertex) -> Vertex:
-        rows = self._whole(index, node.args[0] if node.args else node, "An index")
-        low, high = int(rows.min()), int(rows.max())
-        if low < 1:
-            cause = f"There is no x[{low}]: our indices start at 1, and NumPy's at 0. The first variable is x[1]."
-            raise FormulaError(cause, node.start)
-        if high > (self.n or MAX_N):
-            limit = f"n = {self.n:,}" if self.n else f"the limit is n = {MAX_N:,}"
-            raise FormulaError(f"There is no x[{high}]: {limit}.", node.start, keys=["n"])
-        self.highest = max(self.highest, high)
-        return self.graph.take(self.graph.x, as_place(rows - 1))
+    def _entry(self, node: Node, indices: list[Vertex]) -> Vertex:
+        name, unknowns = node.text, self.unknowns
+        data = self._data.get(name)
+        origin = 1 if node.op == "element" else unknowns.origin if data is None else unknowns.data_origin
+        sizes = (self.n or MAX_N,) if data is None else data.shape
+        places = []
+        for index, typed, size in zip(indices, node.args, sizes, strict=True):
+            rows = self._whole(index, typed, "An index")
+            low, high = int(rows.min()), int(rows.max())
+            if low == 0 and origin and node.op == "entry":
+                raise FromZero(replace(unknowns, origin=0) if data is None else replace(unknowns, data_origin=0))
+            if low < origin or high >= size + origin:
+                raise self._no_entry(node, low if low < origin else high, origin, size)
+            places.append((rows - origin).astype(np.intp))
+        if data is None:
+            self.highest = max(self.highest, int(places[0].max()) + 1)
+            return self.graph.take(self.graph.x, as_place(places[0] + unknowns.place(name)))
+        self.read.setdefault(name, np.zeros(data.shape, dtype=bool))[tuple(places)] = True
+        return self.graph.constant(data[tuple(places)], (name, origin, *(index.number for index in indices)))
+
+    def _no_entry(self, node: Node, index: int, origin: int, size: int) -> FormulaError:
+        name = node.text
+        if len(node.args) > 1:
+            fault = "{} is a {} by {} matrix".format(name, *self._data[name].shape)
+            return FormulaError(f"There is no index {index} here: {fault}, counted from {origin}.", node.start)
+        if index < origin:
+            fault = f"the first is {name}[{origin}]"
+        elif name in self._data:
+            fault = f"{name} has {counted(size, 'number')}"
+        else:
+            fault = f"n = {size:,}" if self.n else f"the limit is n = {MAX_N:,}"
+        if not origin and index > 0:
+            fault += f", and counting from 0 the last is {name}[{size - 1}]"
+        return FormulaError(
+            f"There is no {name}[{index}]: {fault}.",
+            node.start,
+            keys=["n"] * (index > 0 and self.graph.work <= 100_000),
+        )
+
+    def _item(self, node: Node, index: Vertex, *items: Vertex) -> Vertex:
+        """An entry of a vector that is typed out, such as [x - 1, y]."""
+        if any(item.size for item in items):
+            raise FormulaError("A vector that is typed out cannot depend on the index of a sum.", node.start)
+        return self.graph.take(stacked(self.graph, list(items)), as_place(self._whole(index, node, "An index") - 1))
 
     def _exclude(self, test: str, vertex: Vertex, bound: float, node: Node) -> None:
         """Leave out of the domain the points where `vertex` is less than, at most or equal to `bound`."""
@@ -195,7 +248,6 @@ class Lowering:
         outer = [name for name in scope.indices if name != node.text and body.mentions(name)]
         if not counts.any():
             self.features.add("empty sum")
-            self._check_names(node, scope)
             return graph.constant(float(node.op == "prod"))
         if not outer and counts.ndim == 0:
             return self._plain(node, int(first), _checked(counts, node))
@@ -252,11 +304,16 @@ class Lowering:
             terms = graph.apply("multiply", *(graph.take(terms, slice(k, k + size, 1)) for k in (0, size)))
         return graph.apply("multiply", odd, graph.take(terms, 0))
 
-    def _check_names(self, node: Node, scope: _Scope) -> None:
-        """A sum with no terms is never visited, but a mistake in it is still a mistake."""
-        for name in {part.text: part for part in node.walk() if part.op == "name"}.values():
-            if node.mentions(name.text):
-                self._name(name, scope)
+
+def constant_value(statement: Statement) -> float:
+    """The value of an objective that has no variable."""
+    assert statement.objective
+    lowering = Lowering(Unknowns(), statement.data)
+    written = Expansion(statement, Unknowns(), lowering.whole).statement.objective
+    assert written
+    if (value := lowering.difference(written).scalar) is None:
+        raise FormulaError("This must be one plain number.", written.start)
+    return value
 
 
 def _checked(counts: Array, node: Node) -> int:

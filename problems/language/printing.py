@@ -2,7 +2,10 @@
 
 import re
 
-from .tree import Node, Statement
+from .literals import read_array
+from .names import name_latex
+from .operations import Array
+from .tree import Node, Relation, Statement
 
 _COMMANDS = frozenset(["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "exp", "max", "min"])
 _POWER_ON_NAME = _COMMANDS - {"exp", "max", "min"}  # as in sin²(x)
@@ -18,9 +21,12 @@ _ENCLOSURES = {
     "sqrt": (r"\sqrt{", "}"),
     "cbrt": (r"\sqrt[3]{", "}"),
     "abs": (r"\left|", r"\right|"),
+    "norm": (r"\left\|", r"\right\|"),
     "floor": (r"\left\lfloor ", r"\right\rfloor "),
     "ceil": (r"\left\lceil ", r"\right\rceil "),
 }
+_TYPED = {"⊙": ".*"}
+_SHOWN = 8  # the most entries of a list, or rows or columns of a matrix, that are typeset
 _RELATIONS = {"=": "=", "<=": r"\le", ">=": r"\ge"}
 
 
@@ -30,14 +36,22 @@ def as_text(node: Node) -> str:
     match node.op:
         case "number" | "name":
             return node.text
-        case "entry":
-            return f"x[{parts[0]}]"
+        case "entry" | "element":
+            sliced = node.args[0].op == "slice" and node.args[0].text == "("
+            if len(parts) == 1 and node.marks != "[" and node.text.isalpha() and parts[0].isalnum() and parts[0] not in "ijkn":
+                return node.text + "_" * (not parts[0].isdigit()) + parts[0]
+            return f"{node.text}({parts[0]})" if sliced else f"{node.text}[{', '.join(parts)}]"
+        case "slice":
+            return ":".join(part.replace("()", "") for part in parts)
+        case "transpose":
+            return f"{parts[0]}'"
         case "group":
             return f"({', '.join(parts)})"
         case "terms":
             return parts[0] + "".join(f" {sign} {part}" for sign, part in zip(node.text, parts[1:], strict=True))
         case "factors":
-            return parts[0] + "".join(sign + part for sign, part in zip(node.text, parts[1:], strict=True))
+            signs = (_TYPED.get(mark, mark) for mark in node.marks or node.text)
+            return parts[0] + "".join(sign + part for sign, part in zip(signs, parts[1:], strict=True))
         case "beside":
             return "*".join(parts)
         case "sign":
@@ -51,7 +65,8 @@ def as_text(node: Node) -> str:
         case "call":
             return f"{node.text}({', '.join(parts)})"
         case "sum" | "prod":
-            return f"{node.op}({parts[0]}, {node.text} = {parts[1]}..{parts[2]})"
+            limits = f", {node.text} = {parts[1]}..{parts[2]}" if parts[1:] else ""
+            return f"{node.op}({parts[0]}{limits})"
 
 
 def bracketed(latex: str, opener: str = "(", closer: str = ")") -> str:
@@ -68,17 +83,20 @@ def function_latex(name: str, args: list[str]) -> str:
 def as_latex(node: Node) -> str:
     match node.op:
         case "number":
-            digits, _, tens = node.text.partition("e")
-            if not tens:
-                return digits
-            tens = re.sub(r"^\+?(-?)0*(?=\d)", r"\1", tens)
-            return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{tens}}}"
+            return _number(node.text)
         case "name":
-            return r"\pi " if node.text == "pi" else node.text
-        case "entry":
-            return f"x_{{{as_latex(node.args[0])}}}"
+            return _typed_array(node.text) if node.text[0] == "[" else name_latex(node.text)
+        case "entry" | "element":
+            name, places = name_latex(node.text).rstrip(), ", ".join(map(as_latex, node.args))
+            if node.args[0].op == "slice":
+                return name + (f"({places})" if node.args[0].text == "(" else f"[{places}]")
+            return f"{name}[{places}]" if "_" in name else f"{name}_{{{places}}}"
+        case "slice":
+            return ":".join(as_latex(end) if end.args or end.op != "group" else "" for end in node.args)
+        case "transpose":
+            return rf"{as_latex(node.args[0])}^{{\top}}"
         case "group":
-            inner = as_latex(node.args[0])
+            inner = ", ".join(map(as_latex, node.args))
             return bracketed(inner, "[", "]") if node.text == "[" else bracketed(inner)
         case "terms":
             parts = [as_latex(node.args[0]), *map(_factor, node.args[1:])]
@@ -90,7 +108,9 @@ def as_latex(node: Node) -> str:
         case "power":
             base, exponent = node.args
             latex = as_latex(base)
-            if base.op in ("power", "fraction", "sum", "prod") or (base.op == "number" and "e" in base.text):
+            if base.op in ("power", "transpose", "fraction", "sum", "prod") or (
+                base.op == "number" and "e" in base.text
+            ):
                 latex = bracketed(latex)
             elif base.op == "call" and base.text in _POWER_ON_NAME and exponent.bare.op == "number":
                 return latex.replace(r"\left(", rf"^{{{as_latex(exponent.bare)}}}\left(", 1)
@@ -105,7 +125,36 @@ def as_latex(node: Node) -> str:
             return f"{limits_latex(node)} {latex}"
 
 
+def _number(typed: str) -> str:
+    digits, _, tens = typed.partition("e")
+    if not tens:
+        return digits
+    tens = re.sub(r"^\+?(-?)0*(?=\d)", r"\1", tens)
+    return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{tens}}}"
+
+
+def _typed_array(typed: str) -> str:
+    text = typed[1:] if typed[1] == "\\" else typed
+    return array_latex(read_array(text, 0, len(text), lambda a, b: float(re.sub("[−–]", "-", text[a:b]))))
+
+
+def array_latex(array: Array) -> str:
+    """A long list or a large matrix shows how it starts, and its size."""
+    if array.ndim == 2 and max(array.shape) > _SHOWN:
+        return rf"\text{{a {array.shape[0]} by {array.shape[1]} matrix}}"
+    if array.ndim == 2:
+        rows = (" & ".join(map(array_latex, row)) for row in array)
+        return r"\begin{bmatrix} " + r" \\ ".join(rows) + r" \end{bmatrix}"
+    if array.ndim == 0:
+        return _number(f"{float(array):.12g}")
+    if array.size <= _SHOWN:
+        return f"[{', '.join(map(array_latex, array))}]"
+    return rf"[{array_latex(array[0])}, {array_latex(array[1])}, \dots] \text{{ ({array.size:,} numbers)}}"
+
+
 def limits_latex(node: Node) -> str:
+    if len(node.args) == 1:
+        return f"\\{node.op}"
     return rf"\{node.op}_{{{node.text}={as_latex(node.args[1])}}}^{{{as_latex(node.args[2])}}}"
 
 
@@ -130,25 +179,34 @@ def _product(node: Node) -> str:
         dotted = re.match(r"[\d.]|\\frac\{[\d.]|\\left\([\d.ijkn+ -]+\\right\)", part) and (
             not part.startswith(r"\left") or latex.endswith("x")
         )
-        latex += (r" \cdot " if dotted else " ") * bool(latex) + part
+        inner = (
+            place and (node.marks or "*")[place - 1 : place] in ("@", "·") and node.args[place - 1].last.op != "number"
+        )
+        latex += (r" \cdot " if dotted or inner else " ") * bool(latex) + part
     return latex
 
 
 def statement_latex(statement: Statement, variables: str) -> str:
     """The whole problem. `variables` is what goes between the brackets of f(…)."""
-    rows = []
-    for relation in statement.relations:
-        sides = list(map(as_latex, relation.sides))
-        rows.append(
-            [sides[0], "".join(f" {_RELATIONS[s]} {side}" for s, side in zip(relation.signs, sides[1:], strict=True))]
-        )
+    relations = list(map(_relation, statement.relations))
+    values = [f"{name_latex(name)} = {array_latex(value)}" for name, value in statement.data.items() if name[0] != "["]
+    where = [r"\text{where} \quad & " + r", \; ".join(values)] * bool(values)
     if statement.objective is None:
-        return aligned([" &".join(row) for row in rows])
-    objective = f"f({variables}) = {as_latex(statement.objective)}"
-    if not rows:
-        return objective
-    constraints = r" \\ & ".join("".join(row) for row in rows)
-    return aligned([rf"\text{{minimise}} \quad & {objective}", rf"\text{{subject to}} \quad & {constraints}"])
+        return aligned([" &".join(row) for row in relations] + where)
+    typed = as_latex(statement.objective)
+    rows = [r"\text{subject to} \quad & " + r" \\ & ".join(map("".join, relations))] * bool(relations) + where
+    if statement.maximise:  # f is what the methods minimise, so this function has no name
+        return aligned([rf"\max_{{{variables}}} \quad & {typed}", *rows])
+    if relations:
+        return aligned([rf"\text{{minimise}} \quad & f({variables}) = {typed}", *rows])
+    return aligned([f"& f({variables}) = {typed}", *rows]) if rows else f"f({variables}) = {typed}"
+
+
+def _relation(relation: Relation) -> tuple[str, str]:
+    """Its left side, and the rest."""
+    first, *sides = map(as_latex, relation.sides)
+    rest = "".join(f" {_RELATIONS[sign]} {side}" for sign, side in zip(relation.signs, sides, strict=True))
+    return first, rest + (r", \; {} = {} \dots {}".format(*map(as_latex, relation.over)) if relation.over else "")
 
 
 def aligned(rows: list[str]) -> str:

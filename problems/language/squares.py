@@ -27,8 +27,8 @@ def squares_in(root: Vertex) -> list[Square] | None:
         left, right = (*part.args, part, part)[:2]
         if rows and not part.size:  # one number, added once for each term of a sum
             waiting.append((np.broadcast_to(weight, rows).sum(), part, 0))
-        elif part.op == "add":
-            waiting += [(weight, right, rows), (weight, left, rows)]
+        elif part.op in ("add", "subtract"):
+            waiting += [(weight if part.op == "add" else -weight, right, rows), (weight, left, rows)]
         elif part.op == "total" or (part.op in ("scatter", "spread") and not weight.ndim):
             waiting += [(weight, arg, arg.size or part.size) for arg in part.args[::-1]]
         elif part.op == "multiply" and left.value is not None:

@@ -13,10 +13,12 @@ import sympy
 
 from ..errors import FormulaError
 from .derivatives import rule
+from .names import name_latex
 from .parser import parse
 from .printing import aligned, as_latex, bracketed, function_latex, limits_latex
-from .tree import Node, Statement
-from .vocabulary import LETTERS, RESERVED
+from .tree import Node, Statement, enclosed
+from .unknowns import Unknowns, find_unknowns
+from .vocabulary import OF_VECTORS, RESERVED
 
 _MAX_NODES = 220
 _MAX_DEPTH = 24
@@ -35,39 +37,60 @@ class _TooLong(Exception):
 def gradient_latex(text: str) -> str | None:
     """None for a system of equations, and for a formula whose gradient is too long to read."""
     try:
-        statement = parse(text)
-        latex = _gradient(statement.objective, _variables(statement)) if statement.objective else None
+        statement, unknowns = find_unknowns(parse(text))
+        objective = statement.objective
+        if objective is None or any(_is_whole(node, statement, unknowns) for node in objective.walk()):
+            return None
+        objective = Node("sign", "-", (enclosed(objective),)) if statement.maximise else objective
+        latex = _gradient(objective, _variables(statement, unknowns), unknowns.order)
     except (_TooLong, FormulaError):
         return None
     return latex if latex and len(latex) <= _MAX_LATEX else None
 
 
-def _variables(statement: Statement) -> list[str]:
+def _is_whole(node: Node, statement: Statement, unknowns: Unknowns) -> bool:
+    """Whether it is a whole vector or matrix, for which there are no rules here."""
+    named = node.op == "name" and (node.text == unknowns.vector or bool(statement.shape(node.text)))
+    return named or node.op == "slice" or (node.op == "group" and len(node.args) > 1) or node.text in OF_VECTORS
+
+
+def _variables(statement: Statement, unknowns: Unknowns) -> list[str]:
     """The variables as they are typeset, if they are few and each is named outright."""
+    if not unknowns.vector:
+        return list(map(name_latex, unknowns.order))
     nodes = list(statement.walk())
-    names = {node.text for node in nodes if node.op == "name"}
-    indices = [node.args[0].text if node.args[0].op == "number" else "" for node in nodes if node.op == "entry"]
-    if not indices:
-        return list(LETTERS[: max([len(statement.declared), *(LETTERS.index(c) + 1 for c in names & {*LETTERS})])])
-    if "n" in names or not all(index in list("123456") for index in indices):
+    indices = [
+        node.args[0].text if node.args[0].op == "number" else ""
+        for node in nodes
+        if node.op == "entry" and node.text == unknowns.vector
+    ]
+    if unknowns.scalars:
+        raise _TooLong
+    if ("n" not in statement.data and Node("name", "n") in nodes) or not all(
+        index in list("0123456") for index in indices
+    ):
         return []
-    return [f"x_{{{k + 1}}}" for k in range(max(len(statement.declared), *map(int, indices)))]
+    size = max(unknowns.size or 0, *(int(index) + 1 - unknowns.origin for index in indices))
+    return list(map(name_latex, replace(unknowns, size=size).names()))
 
 
-def _gradient(objective: Node, variables: list[str]) -> str:
-    if objective.depth > _MAX_DEPTH or sum(1 for _ in objective.walk()) > _MAX_NODES:
+def _gradient(objective: Node, variables: list[str], unknowns: tuple[str, ...]) -> str:
+    if "e" in unknowns or objective.depth > _MAX_DEPTH or sum(1 for _ in objective.walk()) > _MAX_NODES:
         raise _TooLong
     if variables:
-        rows = [_joined(_terms(objective, variable)) for variable in variables]
+        rows = [_joined(_terms(objective, variable, unknowns)) for variable in variables]
         if len(rows) == 1:
             return f"f'({variables[0]}) = {rows[0]}"
         return r"\nabla f = \begin{pmatrix} " + r" \\[4pt] ".join(rows) + r" \end{pmatrix}"
-    terms = _terms(objective, None)
+    terms = _terms(objective, None, unknowns)
     body = _joined(terms)
     if len(body) > _LINE:
         body = _joined(terms, r" \\ & ")
     return aligned(
-        [rf"\nabla f = {{}} & {body}", r"& \text{where } \mathbf{e}_k \text{ is the unit vector along } x_k"]
+        [
+            rf"\nabla f = {{}} & {body}",
+            rf"& \text{{where }} \mathbf{{e}}_k \text{{ is the unit vector along }} {name_latex(unknowns[0])}_k",
+        ]
     )
 
 
@@ -76,15 +99,16 @@ def _joined(terms: list[str], gap: str = " ") -> str:
     return gap.join(terms[:1] + signed) or "0"
 
 
-def _terms(node: Node, variable: str | None) -> list[str]:
+def _terms(node: Node, variable: str | None, unknowns: tuple[str, ...]) -> list[str]:
     """The terms of the derivative along one variable, or else of the whole gradient, written with unit vectors."""
     parts: dict[sympy.Symbol, Node] = {}
     expression = _expression(node, parts, 1)
+    parts = {symbol: part for symbol, part in parts.items() if part.op in ("sum", "prod") or part.text in unknowns}
     if len(parts) > _MAX_PARTS:
         raise _TooLong
     terms = []
     for symbol, part in parts.items():
-        inner = _inner(part, variable)
+        inner = _inner(part, variable, unknowns)
         if inner is None or (outer := expression.diff(symbol)) == 0:
             continue
         latex = _latex(outer)
@@ -96,13 +120,13 @@ def _terms(node: Node, variable: str | None) -> list[str]:
     return terms
 
 
-def _inner(part: Node, variable: str | None) -> str | None:
+def _inner(part: Node, variable: str | None, unknowns: tuple[str, ...]) -> str | None:
     """The inner derivative of the chain rule: empty for 1, and None for 0."""
     if part.op in ("name", "entry"):
         if variable is None:
             return rf"\mathbf{{e}}_{{{as_latex(part.args[0])}}}"
         return "" if as_latex(part) == variable else None
-    terms = _terms(part.args[0], variable)
+    terms = _terms(part.args[0], variable, unknowns)
     if not terms:
         return None
     body = bracketed(_joined(terms), "[", "]")
@@ -125,8 +149,7 @@ def _expression(node: Node, parts: dict[sympy.Symbol, Node], power: float) -> sy
     """Each variable and each sum is a symbol, noted in `parts`. `power` is the exponent that the node is raised to."""
     if node.op in ("name", "entry", "sum", "prod"):
         symbol = sympy.Symbol(as_latex(node) if node.op in ("name", "entry") else bracketed(as_latex(node)))
-        if node.op != "name" or node.text in LETTERS:
-            parts[symbol] = node
+        parts[symbol] = node
         return symbol
     if node.op == "number":
         value = float(node.text)

@@ -3,16 +3,27 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from difflib import get_close_matches
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import FormulaError, quoted
-from .heading import read_heading
-from .vocabulary import CLOSERS, FRACTIONS, FUNCTION_SPELLINGS, LETTERS, REFUSED, SIGNS, SUBSCRIPTS, SUPERSCRIPTS, WORDS
-
-MAX_LENGTH = 4000
-MAX_NESTING = 50
+from .literals import NUMBER
+from .names import FONTS, GREEK_LETTERS, LATIN, NAME, Words, canonical, numbered
+from .tree import MAX_NESTING
+from .vocabulary import (
+    CALLED,
+    CLOSERS,
+    FRACTIONS,
+    FUNCTION_SPELLINGS,
+    GREEK,
+    LETTERS,
+    REFUSED,
+    SIGNS,
+    SUBJECT,
+    SUBSCRIPTS,
+    SUPERSCRIPTS,
+    WORDS,
+)
 
 
 class Token(NamedTuple):
@@ -22,60 +33,86 @@ class Token(NamedTuple):
     end: int
 
 
+class Known:
+    """What the whole text says of its names, which decides how each part of it is split."""
+
+    def __init__(self, text: str, declared: tuple[str, ...], defined: set[str]) -> None:
+        self.declared, self.defined, self.names = declared, defined, {*declared, *defined}
+        self.words = Words(text, self.names)
+        self.indices = {*re.findall(r"(?<![a-zA-Z])([a-z])\s*+(?:=|in\b)", text), *"ijk"} - self.names
+        self.sums = bool(re.search("(?i)sum|prod|norm|[∑Σ∏Π‖∥]", text))
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        """Those of the lists and matrices."""
+        self.functions: set[str] = set()
+        """The definitions that take arguments."""
+        self.python = False
+
+
 _SIGNS = sorted((s for s in (*SIGNS, *REFUSED) if not s[-1].isalpha() or len(s) == 1), key=len, reverse=True)
-_SUBJECT = r"(?i:subject[\s~]+to|such\s+that|s\.\s?t\b\.?|st\b)"
+_DOTS = r"(?:\.\.\.?|…|\\[lc]?dots)"
 _PIECE = re.compile(
     rf"""(?P<newline>[\n\r\u2028])
-    |(?P<subject>\\(?:text|textrm|mathrm|mbox)\s*\{{\s*{_SUBJECT}\s*:?\s*\}}|{_SUBJECT}:?)
-    |(?P<blank>[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)
-        |\#[^\n\r]*|(?:\\|\.\.\.)[\ \t]*\r?\n|(?<!\.)\.[\s$]*\Z  # a comment, a continued line, a full stop
-        |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}
+    |(?P<subject>{SUBJECT}+)
+    |(?P<column>\\(?:begin|end)\{{[pb]matrix\}})
+    |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)|(?<!\.)\.(?=[\s$]*+(?:\Z|{SUBJECT}))
+        |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}|(?:as)?array(?=\()
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z]))
-    |\\(?:operatorname|mathrm|text|mathit|mathbf|boldsymbol)\s*\{{\s*(?P<upright>[a-zA-Z][a-zA-Z0-9]*)\s*\}}
+    |(?P<transpose>\^\s*+(?:T(?![a-z]{{3}})|\\(?:top|intercal)|\{{\s*+(?:T|\\top|\\intercal|\\math[a-z]+\s*+\{{?T\}}?)\s*+\}})|\.T\b)
+    |(?P<method>\.dot(?=\())
+    |(?P<member>in\b(?=\s*+(?:range\b|\[[^\[\]]*,)))
+    |{FONTS}\s*+(?:\{{\s*+(?P<upright>\\?[{LATIN}][{LATIN}0-9]*+)\s*+\}}|(?<![a-zA-Z])(?=[a-zA-Z\\]))
     |(?P<command>\\[a-zA-Z]+)
     |(?P<module>(?:np|numpy|math|jnp|torch|sympy|sp)\.(?:linalg\.)?(?=[a-zA-Z]))
     |(?P<number>(?:[0-9]+(?:\.(?![.*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
-    |(?P<word>[a-zA-Z][a-zA-Z0-9]*|__\w+)
+    |(?P<word>[{LATIN}][{LATIN}0-9]*|[{GREEK_LETTERS}][0-9]*)
     |(?P<raised>[{"".join(SUPERSCRIPTS)}]+)
     |(?P<lowered>[{"".join(SUBSCRIPTS)}]+)
     |(?P<sign>{"|".join(map(re.escape, _SIGNS))})""",
     re.VERBOSE,
 )
-# The parts of a word such as 2xy, x1x2 or xsinx, the longest first.
-_PART = re.compile("|".join([*sorted(FUNCTION_SPELLINGS, key=len, reverse=True), "pi", "[xX][0-9]+", "[xyzXYZeijkn]"]))
+_NAME = re.compile(NAME)
+_ROW = rf"\[\s*+{NUMBER}(?:[\s,;]++{NUMBER})*+\s*+\]"
+_ARRAY = re.compile(
+    rf"(?=[^\]]*[,;]){_ROW}|\[(?:\s*+{_ROW}\s*+,?)++\s*+\]"
+    rf"|\\begin\{{[pb]matrix\}}\s*+{NUMBER}(?:[\s&\\]++{NUMBER})++[\s\\]*?\\end\{{[pb]matrix\}}"
+)
+_COLUMN = re.compile(r"\\begin\{[pb]matrix\}(?=[^=&]*?\\\\[^=&]*?\\end)")
+_COUNTING = re.compile(
+    rf"(?P<first>[01])\s*+,\s*+(?:(?:[0-9]\s*+,\s*+)*+(?:{_DOTS}\s*+,?|(?=[0-9]\s*+(?![\w.*+(^-]))))"
+)
+_INTERVAL = re.compile(r"(?:on|over|(?<=\s)in(?=\s++the))(?:\s++the\s++interval)?\s++(?=\[[^\[\]]*,)")
 _TWO_NORM = re.compile(r"_2(?![0-9.])|_\{2\}|₂(?![₀-₉])")
 _MATLAB_INDEX = re.compile(r"\(\s*(?:[0-9]+\s*|(?=[^()]*[a-df-w])(?:end|[0-9a-df-w\s+*-])+)\)")
+_PLACE = re.compile(r"[(\[]((?:end|[0-9a-zN\s+*:,-])++)[)\]]")
 _SLICE = re.compile(r"\[[^\[\]]*:[^\[\]]*\]|\([^()]*:[^()]*\)")
+_SAMPLE = re.compile(r"\^\{\(([ijk])\)\}|\^\(\(([ijk])\)\)|⁽([ⁱʲᵏ])⁾")
 OPENERS = ("OPEN", "INDEX", "DEGREE")
-_OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE")
+_OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE", "TRANSPOSE")
+_KINDS = {"subject": "SUBJECT", "newline": "NEWLINE", "transpose": "TRANSPOSE", "method": "DOT", "member": "IN"}
+_NOTHING = Token("", "", 0, 0)
 
 
 class Scanner:
-    """Reads `text` into `tokens`. `declared` holds the variables that a heading such as `f(x, y) =` lists."""
+    """Reads `text`, from `start` on, into `tokens`. A list of numbers is one name, which starts with its bracket."""
 
-    def __init__(self, text: str) -> None:
-        if len(text) > MAX_LENGTH:
-            raise FormulaError(f"The formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}.", MAX_LENGTH)
-        # Letters copied from a PDF are often italic or wide. Each stays one character, so offsets hold.
-        self.text = re.sub(
-            "[\U0001d400-\U0001d7ffℯℎ\uff01-\uff5e]", lambda m: unicodedata.normalize("NFKC", m[0])[0], text
-        )
+    def __init__(self, text: str, start: int, known: Known) -> None:
+        self.text, self._known = text, known
         self.tokens: list[Token] = []
         self._open: list[Token] = []
-        start, self.declared, self._python = read_heading(self.text)
-        self._scan(self.text, start, 0)
+        self._scan(text, start, 0)
         if self._open:
             raise FormulaError(f"This ‘{self._open[-1].value}’ is never closed.", self._open[-1].start)
-        if self._python and (index := next((t for t in self.tokens if t.kind == "INDEX" and t.value == "["), None)):
-            raise FormulaError(
-                "This looks like Python, where indices start at 0, but ours start at 1. "
-                "Write the variables as x1, x2, … or x_i, so that x[0] becomes x1.",
-                index.start,
-            )
         self.tokens = list(_with_breaks(self.tokens))
+
+    @property
+    def _last(self) -> Token:
+        return self.tokens[-1] if self.tokens else _NOTHING
 
     def _scan(self, text: str, position: int, offset: int) -> None:
         while position < len(text):
+            if not offset and (end := self._in_context(position)):
+                position = end
+                continue
             match = _PIECE.match(text, position)
             start = position + offset
             if not match:
@@ -85,6 +122,8 @@ class Scanner:
             kind, piece, position = match.lastgroup, match[0], match.end()
             if kind == "number" and (digits := self._digits_wanted(piece)):
                 piece, position = piece[:digits], match.start() + digits
+            elif kind == "transpose" and piece[-1] in "T}" and "\\" not in piece and self._raises_to_t():
+                kind, piece, position = "sign", "^", match.start() + 1
             end = position + offset
             if piece in REFUSED:
                 raise FormulaError(REFUSED[piece], start)
@@ -92,23 +131,66 @@ class Scanner:
                 self._add("NUMBER", piece.replace("−", "-").lower(), start, end)
             elif kind in ("sign", "command") and piece in SIGNS:
                 self._add(*SIGNS[piece], start, end)
-                if self.tokens[-1][:2] == ("CLOSE", "‖") and (subscript := _TWO_NORM.match(text, position)):
+                double = [token[:2] for token in self.tokens[-2:]] == [("CLOSE", "|")] * 2
+                if (double or self._last[:2] == ("CLOSE", "‖")) and (subscript := _TWO_NORM.match(text, position)):
                     position = subscript.end()
-            elif kind == "command":
-                if piece[1:] not in FUNCTION_SPELLINGS:
-                    raise FormulaError(f"The LaTeX command {quoted(piece[1:], 30)} is not part of the language.", start)
-                self._add(*WORDS[piece[1:]], start, end)
-            elif kind in ("word", "upright"):
+            elif kind in ("word", "upright", "command"):
                 self._word(match[kind], start, end)
             elif kind in ("raised", "lowered"):
                 self._add(*SIGNS["^" if kind == "raised" else "_"], start, start)
                 self._add("OPEN", "{", start, start)
                 self._scan("".join(SUPERSCRIPTS.get(c) or SUBSCRIPTS[c] for c in piece), 0, start)
                 self._add("CLOSE", "}", end, end)
+            elif kind == "column" and _COLUMN.match(text, start):
+                self._add("OPEN", "[", start, end)
+            elif kind == "column" and self._open and text.startswith("\\begin", self._open[-1].start):
+                self._add("CLOSE", "]", start, end)
             elif kind == "module":
-                self._python = True
-            elif kind == "subject" or (kind == "newline" and not self._open):
-                self._add(kind.upper(), piece, start, end)
+                self._known.python = True
+            elif kind in _KINDS and (kind != "newline" or not self._open):
+                self._add(_KINDS[kind], piece, start, end)
+
+    def _in_context(self, start: int) -> int:
+        """Read what only the text around it tells apart. Returns its end, or 0 if there is no such thing here."""
+        text, last, known = self.text, self._last, self._known
+        if text[start].isspace():
+            return 0
+        touching = last.kind == "NAME" and last.end == start
+        if not (touching and last.value[0] != "[") and (array := _ARRAY.match(text, start)):
+            self._add("NAME", "[" + array[0].removeprefix("["), *array.span())
+            return array.end()
+        if touching and last.value in known.shapes and (sample := _SAMPLE.match(text, start)):
+            self._add("SUB", "_", start, start)
+            self._add("NAME", canonical(sample[sample.lastindex or 0]), *sample.span())
+            return sample.end()
+        if not self._open and (interval := _INTERVAL.match(text, start)):
+            for kind, value in (("BREAK", ";"), ("NAME", (*known.declared, "x")[0]), ("IN", "∈")):
+                self._add(kind, value, *interval.span())
+            return interval.end()
+        if text.startswith("][", start) and self._open and len(self._indexed()) == 2:
+            self._add("COMMA", ",", start, start + 2)
+            return start + 2
+        if last.kind == "EQUALS" and self.tokens[-2:][0].value in (*"ijk",) and (count := _COUNTING.match(text, start)):
+            self._add("NUMBER", count["first"], start, start + 1)
+            self._add("TO", "..", start + 1, count.end())
+            return count.end()
+        if last.kind != "SUB" and (found := _NAME.match(text, start)):
+            name = canonical(found[0])
+            stem, _, below = name.partition("_")
+            worded = len(below) > 1 and below.isalpha() and below[0] not in "ijkn" and stem.lower() not in (*WORDS, "x")
+            worded = worded and stem not in known.shapes and "\\" + stem not in SIGNS
+            if name in known.shapes or name in known.functions or (below and name in known.names) or worded:
+                self._add("NAME", name, *found.span())
+                return found.end()
+        return 0
+
+    def _indexed(self) -> tuple[int, ...]:
+        """The shape of the list in whose index we are."""
+        opener = next((token for token in reversed(self._open) if token.kind == "INDEX"), None)
+        return self._known.shapes.get(self.tokens[self.tokens.index(opener) - 1].value, ()) if opener else ()
+
+    def _raises_to_t(self) -> bool:
+        return "T" in self._known.names or self._last.kind == "NUMBER" or self._last.value == "e"
 
     def _digits_wanted(self, number: str) -> int:
         """In \\frac12 each digit is an argument, and in x_1e-3 the subscript is the 1 alone. 0 leaves it whole."""
@@ -122,34 +204,52 @@ class Scanner:
             self._add("FRAC", "frac", start, start + 1)
             for digit in FRACTIONS[character]:
                 self._add("NUMBER", digit, start, start + 1)
-        elif character.isalpha():
-            raise unknown_symbol(character, start)
+        elif character.isalpha() and character.isidentifier() and unicodedata.category(character) != "Lm":
+            self._add("NAME", character, start, start + 1)
         else:
             raise FormulaError(f"The character {quoted(character)} has no meaning here.", start)
 
     def _word(self, word: str, start: int, end: int) -> None:
-        if word.lower() in WORDS:
-            kind, value = WORDS[word.lower()]
-            self._add("TOTAL" if kind == "BIG" and self.text[end:].lstrip()[:1] == "(" else kind, value, start, end)
+        known, called = self._known, self.text[end : end + 6].startswith(("(", "\\left("))
+        known.words.check(word, start)
+        if word[0] == "\\":
+            if word[1:] not in FUNCTION_SPELLINGS and word[1:] not in GREEK:
+                raise FormulaError(f"The LaTeX command {quoted(word[1:], 30)} is not part of the language.", start)
+            self._add(*WORDS.get(word[1:]) or ("NAME", GREEK[word[1:]]), start, end)
+        elif word == "end" and self._indexed():
+            self._add("NUMBER", str(self._indexed()[0]), start, end)
+        elif word not in known.names and (meant := WORDS.get(word.lower()) or (CALLED.get(word) if called else None)):
+            total = meant[0] == "BIG" and self.text[end:].lstrip()[:1] == "("
+            self._add("TOTAL" if total else meant[0], meant[1], start, end)
+        else:
+            turned = known.shapes and "T" not in known.names and re.fullmatch("[a-zA-Z]?T[a-zA-Z]{0,2}", word)
+            parts = list(word) if turned else known.words.parts(word, called, start)
+            self._check_digits(word, parts, start, end)
+            after_script = self._last.kind in ("SUB", "POWER")
+            for before, part in pairwise(["", *parts]):
+                stop = end if len(parts) == 1 else start + len(part)
+                if turned and part == "T" and self._last.kind in ("NAME", "CLOSE"):
+                    self._add("TRANSPOSE", "'", start, stop)
+                else:
+                    self._part(before, part, start, stop, after_script)
+                start = stop
+
+    def _part(self, before: str, part: str, start: int, end: int, after_script: bool) -> None:
+        known = self._known
+        if part in ("i", "j", "k", "n") and part not in known.names and not after_script:
+            if before in known.shapes:  # a subscript that was lost in pasting
+                self._add("SUB", "_", start, start)
+            elif before in ("x", "X"):
+                raise FormulaError(f"‘{before}{part}’ is ambiguous. Write x[{part}] or x*{part}.", start - 1)
+        if part in WORDS and part not in known.names:
+            self._add(*WORDS[part], start, end)
             return
-        parts = [word] if len(word) == 1 else _PART.findall(word)
-        if "".join(parts) != word:
-            raise unknown_symbol(word, start)
-        self._check_digits(word, parts, start, end)
-        after_script = bool(self.tokens) and self.tokens[-1].kind in ("SUB", "POWER")
-        if not after_script and (joined := re.search("[xX]([ijkn])", word)) and joined[1] in parts:
-            raise FormulaError(f"‘{joined[0]}’ is ambiguous. Write x[{joined[1]}] or x*{joined[1]}.", start)
-        for part in parts:
-            if part in WORDS:
-                self._add(*WORDS[part], start, start + len(part))
-            elif len(part) > 1:
-                self._add("NAME", "x", start, start + 1)
-                self._add("SUB", "_", start + 1, start + 1)
-                self._add("NUMBER", part[1:], start + 1, start + len(part))
-            else:
-                name = part.lower() if part.lower() in LETTERS else part
-                self._add("NAME", name, start, end if len(parts) == 1 else start + 1)
-            start += len(part)
+        stem, digits = (part, "") if part in known.shapes else numbered(canonical(part))
+        stem = stem.lower() if stem.lower() in LETTERS and not {stem, stem + digits} & known.names else stem
+        self._add("NAME", stem, start, end - len(digits))
+        if digits:
+            self._add("SUB", "_", end - len(digits), end - len(digits))
+            self._add("NUMBER", digits, end - len(digits), end)
 
     def _check_digits(self, word: str, parts: list[str], start: int, end: int) -> None:
         """Digits in a word that may be no part of a name: log2x, and the x of 1.5x10^3."""
@@ -162,17 +262,17 @@ class Scanner:
             raise FormulaError("This x10 is ambiguous. Write *10 for times ten, or x[10] for the variable.", start)
 
     def _add(self, kind: str, value: str, start: int, end: int) -> None:
-        last = self.tokens[-1] if self.tokens else Token("", "", 0, 0)
+        last = self._last
         if kind == "BAR":
             kind = self._bar(value, last, start, end)
-        if kind == "OPEN" and last[:2] == ("NAME", "x") and self._indexes(value, last, start):
+        if kind == "OPEN" and value in "([" and last.kind == "NAME" and self._indexes(value, last, start):
             kind = "INDEX"
-        elif kind == "OPEN" and value == "[" and last.kind == "NAME" and last.value in LETTERS and last.end == start:
-            raise FormulaError(f"Only x takes an index. For a product, write {last.value}*(…).", start)
         elif kind == "OPEN" and last[:2] == ("CLOSE", "]") and re.match(r"\[[\s0-9ijkn]+\]", self.text[start:]):
-            raise FormulaError("x takes one index, not two. For a product, write x[1]*2.", start)
+            raise FormulaError("A vector takes one index, not two. For a product, write x[1]*2.", start)
         elif kind == "OPEN" and value == "[" and self.text.endswith("\\sqrt", 0, start):
             kind = "DEGREE"
+        elif kind == "BREAK" and self._open and self._open[-1].value == "[":
+            kind = "COMMA"
         token = Token(kind, value, start, end)
         if kind in OPENERS:
             self._open.append(token)
@@ -184,6 +284,8 @@ class Scanner:
             opener = self._open.pop()
             if CLOSERS[opener.value] != value:
                 raise FormulaError(f"This ‘{value}’ does not match the ‘{opener.value}’ before it.", start)
+            if value == "]" and last.kind == "COMMA":
+                self.tokens.pop()
         self.tokens.append(token)
 
     def _bar(self, bar: str, last: Token, start: int, end: int) -> str:
@@ -198,24 +300,38 @@ class Scanner:
         return "OPEN"
 
     def _indexes(self, bracket: str, name: Token, start: int) -> bool:
-        """Whether the bracket after an x holds its index, as in x[i] and MATLAB's x(2), and not a factor."""
+        """Whether the bracket after a name holds its index, as in x[i] and MATLAB's x(2), and not a factor."""
+        known, touching = self._known, name.end == start
+        if name.value in known.functions:
+            return True
+        if name.value in known.defined and name.value not in known.shapes:
+            return False
+        if name.value == "x" and "x" not in known.shapes:
+            return self._indexes_x(bracket, name, start)
+        place = _PLACE.match(self.text, start)
+        letters = set(re.findall("[a-zN]", place[1].replace("end", ""))) if place else set()
+        indexing = bool(place) and letters <= known.indices | ({"n", "N", "m"} if name.value in known.shapes else set())
+        if name.value in known.shapes:
+            return touching and (bracket == "[" or indexing)
+        if not touching or name.value in ("e", "pi", "n", *known.indices) or name.value[0] == "[":
+            return False
+        if bracket == "[":
+            return bool(place) and letters <= known.indices | {"n"}
+        vector = name.value in known.declared[:1] or name.value not in (*LETTERS, *known.declared)
+        return vector and indexing and (known.sums or not letters)
+
+    def _indexes_x(self, bracket: str, name: Token, start: int) -> bool:
         if _SLICE.match(self.text, start) and name.end == start:
-            raise FormulaError("Slices are not part of the language. Write sum(x[i]^2, i = 1..n-1).", start)
+            return True
         if bracket == "[":
             return name.end == start or bool(re.match(r"\[[\s0-9ijkn+*-]+\]", self.text[start:]))
         index = _MATLAB_INDEX.match(self.text, start)
-        if index and name.end != start and self.text[name.end : start].isspace():
+        letters = set(re.findall("[a-z]", index[0].replace("end", ""))) if index else set()
+        counted = not letters & self._known.names - {"n"} and (self._known.sums or letters <= {*"ijkn"})
+        if index and counted and name.end != start and self.text[name.end : start].isspace():
             inner = index[0][1:-1].strip()[:30]
             raise FormulaError(f"This is ambiguous. Write x[{inner}] or x*({inner}).", name.start)
-        return bool(index)
-
-
-def unknown_symbol(word: str, position: int) -> FormulaError:
-    close = get_close_matches(word[:30].lower(), [*FUNCTION_SPELLINGS, "sum", "prod", "pi", "e"], n=1, cutoff=0.8)
-    hint = (
-        f"Did you mean {close[0]}?" if close else "The variables are x, y, z or x1, x2, …, and the constants e and pi."
-    )
-    return FormulaError(f"The symbol {quoted(word, 30)} is unknown. {hint}", position)
+        return bool(index) and counted
 
 
 def _with_breaks(tokens: list[Token]) -> Iterator[Token]:
@@ -226,9 +342,12 @@ def _with_breaks(tokens: list[Token]) -> Iterator[Token]:
     for place, token in enumerate(tokens):
         following = tokens[place + 1].kind if place + 1 < len(tokens) else "NEWLINE"
         if token.kind in ("NEWLINE", "BREAK") or (
-            token.kind == "COMMA" and following in ("NEWLINE", "BREAK", "SUBJECT")
+            token.kind == "COMMA" and following in ("NEWLINE", "BREAK", "SUBJECT", "COMMA") and not depth
         ):
             gap = gap if gap and token.kind == "NEWLINE" else token
+            continue
+        if token.kind == "COMMA" and (gap or not last or last.kind == "SUBJECT") and not depth:
+            gap = token._replace(kind="BREAK")
             continue
         if gap and last and "SUBJECT" not in (last.kind, token.kind):
             continues = token.kind in ("TIMES", "POWER", "EQUALS", "ORDER") or (token.kind == "SIGN" and not related)

@@ -3,15 +3,17 @@
 FUNCTIONS = {
     **dict.fromkeys(("sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"), (1, 1)),
     **dict.fromkeys(("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"), (1, 1)),
-    **dict.fromkeys(["exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceil", "norm"], (1, 1)),
+    **dict.fromkeys(["exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceil"], (1, 1)),
     **dict.fromkeys(["atan2", "hypot", "mod", "pow"], (2, 2)),
     "square": (1, 1),
     **dict.fromkeys(("max", "min"), (2, 100)),
 }
 """The least and the most arguments that each function takes."""
+OF_VECTORS = {"norm": (1, 2), "dot": (2, 2), "mean": (1, 1), "len": (1, 1), "range": (1, 2)}
+"""The same, for what takes or makes a whole vector."""
 
 FUNCTION_SPELLINGS = {
-    **{name: name for name in FUNCTIONS},
+    **{name: name for name in (*FUNCTIONS, "norm", "dot")},
     **{f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh", "atan2")},
     "ln": "log",
     "sgn": "sign",
@@ -28,6 +30,16 @@ LETTERS = ("x", "y", "z")
 RESERVED = frozenset({*LETTERS, "e", "pi", "n"})
 """Names that cannot be the index of a sum."""
 
+SUBJECT = "\ue000"
+"""Stands for each character of ‘subject to’, however it was spelt."""
+
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
+GREEK = {
+    **dict(zip(_SMALL.split(), "αβγδεζηθικλμνξρστφχψω", strict=True)),
+    **dict(zip(("Gamma", "Delta", "Theta", "Lambda", "Phi", "Psi", "Omega"), "ΓΔΘΛΦΨΩ", strict=True)),
+    **dict(zip(("varepsilon", "vartheta", "varphi", "varrho"), "εθφρ", strict=True)),
+}
+
 Spelling = tuple[str, str]
 """A token's kind in the grammar, and its value."""
 
@@ -39,7 +51,12 @@ def _all(spellings: str, kind: str, value: str) -> dict[str, Spelling]:
 SIGNS: dict[str, Spelling] = {
     **_all("+", "SIGN", "+"),
     **_all("- − – ‐ ‑", "SIGN", "-"),
-    **_all(r"* .* · ⋅ × ∗ ∙ • \cdot \times \ast", "TIMES", "*"),
+    **_all(r"* × ∗ \times \ast", "TIMES", "*"),
+    **_all(r"· ⋅ ∙ • \cdot", "TIMES", "·"),
+    **_all(r".* ⊙ \odot", "TIMES", "⊙"),
+    **_all("@", "TIMES", "@"),
+    **_all("' .' ′ ’ ᵀ ⊤", "TRANSPOSE", "'"),
+    **_all(r"∈ \in", "IN", "∈"),
     **_all(r"/ ./ ÷ ∕ ⁄ \div", "TIMES", "/"),
     **_all("^ ** ˆ", "POWER", "^"),
     **_all(".^", "POWER", ".^"),
@@ -80,18 +97,22 @@ WORDS: dict[str, Spelling] = {
     **_all("n end", "NAME", "n"),
     **_all("to", "TO", ".."),
     **_all("and", "BREAK", ";"),
+    **_all("for", "COMMA", ","),
 }
+CALLED: dict[str, Spelling] = {
+    **{name: ("FUNCTION", name) for name in OF_VECTORS},
+    **_all("length numel", "FUNCTION", "len"),
+    **_all("inner", "FUNCTION", "dot"),
+}
+"""Words that are functions only before a bracket, and otherwise free to be names."""
 
-_STRICT = "A strict inequality leaves out the boundary, where the answer usually lies. Use <= or >=."
+_STRICT = "A strict inequality leaves out the boundary, where the answer usually lies. Use <= or >= throughout."
 REFUSED = {
     **dict.fromkeys(("<", ">", r"\lt", r"\gt"), _STRICT),
     **dict.fromkeys(("!=", "≠", "~=", r"\ne", r"\neq"), "A constraint cannot say ‘not equal’. Use =, <= or >=."),
     "!": "Factorials are not part of the language.",
     "%": "The sign % is not part of the language. For a remainder, write mod(a, b).",
     "//": "The sign // is not part of the language. Write a/b, or floor(a/b).",
-    **dict.fromkeys(("@", "ᵀ", r"\top"), "Matrix products are not part of the language. Write sum(x[i]^2, i = 1..n)."),
-    "'": "Quotes, primes and transposes are not part of the language.",
-    "for": "Python loops count from 0. Write a sum as sum(x[i]^2, i = 1..n), which counts from 1.",
 }
 
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱʲᵏˣʸᶻ", "0123456789+-()nijkxyz", strict=True))
