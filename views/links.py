@@ -138,11 +138,10 @@ def with_setting(experiment: Experiment, key: str, text: str) -> Experiment:
     if key == "x0":
         return replace(experiment, x0=tuple(parse_point(text)))
     name = key.removeprefix(SLIDER)
-    if experiment.formula is not None:
-        raise InputError(f"A typed formula has no sliders, so {quoted(name)} cannot be set.")
-    known = [slider.name for slider in problems.entry(experiment.problem or "").sliders]
-    if name not in known:
-        raise unknown("slider", name, known)
+    if experiment.formula is None:  # a formula checks its own when it is built
+        known = [slider.name for slider in problems.entry(experiment.problem or "").sliders]
+        if name not in known:
+            raise unknown("slider", name, known)
     try:
         return replace(experiment, sliders={**experiment.sliders, name: float(text)})
     except ValueError:

@@ -19,7 +19,7 @@ MAX_WITH_DATA = 20_000
 _HIDDEN = "\ue001"
 
 _LOOKALIKES = re.compile("[\U0001d400-\U0001d7ffℯℎµϑϕϖϱϵ\uff01-\uff5e]")
-_WORDS = r"(?i:subject|such|s\.\s?t|st\b|where|with|given|and|for|start|from|under|min[i\s}]|max[i\s}]|solve|arg(?:\s|\\,)*m)"
+_WORDS = r"(?i:subject|such|s\.\s?t|st\b|where|with|given|and|for|start|from|under|m(?:in|ax)[i\s}]|solve|arg[\s\\,]*m)"
 _SPOKEN = re.compile(
     rf"(?<!_)(?<!_\{{)\\(?:text|textrm|textbf|mathrm|mbox|operatorname\*?)\s*+\{{(\s*+(?={_WORDS})[^{{}}]*+)\}}"
 )
@@ -30,8 +30,11 @@ _ASIDES = re.compile(
     |\\nonumber|\\(?:label|tag)\{[^{}]*\}|(?:\bfor\s++(?:all|each|every)\b|∀|\\forall)\s*+[ijk]\b(?!\s*+=)""",
     re.VERBOSE | re.MULTILINE,
 )
-_DOMAINS = re.compile(rf"(?:[,;]|\b(?:over|for|on|where)\b)\s*+(?:all\s++)?(?:\w(?:\s*+,\s*+\w)*+|\([\w\s,]++\))\s*+(?>{IN_REALS})(?![\w}}])"
-    rf"|^(?:let|consider)(?:\s++the\s++function)?\b|\b\w\s*+:\s*+{REALS}\s*+(?:->|→|\\to)\s*+{REALS}\s*+,?", re.IGNORECASE)
+_DOMAINS = re.compile(
+    rf"(?:[,;]|\b(?:over|for|on|where)\b)\s*+(?:all\s++)?(?:\w(?:\s*+,\s*+\w)*+|\([\w\s,]++\))\s*+(?>{IN_REALS})(?![\w}}])"
+    rf"|^(?:let|consider)(?:\s++the\s++function)?\b|\b\w\s*+:\s*+{REALS}\s*+(?:->|→|\\to)\s*+{REALS}\s*+,?",
+    re.IGNORECASE,
+)
 _SCRIPTS = re.compile(r"(\^(?:[0-9]|\{[^{}]*+\}))(_(?:[^\W_]|\{[^{}]*+\}))")
 _UNDERSET = re.compile(r"\\underset\s*+(\{(?:[^{}]|\{[^{}]*+\})*+\})\s*+\{\s*+(\\?[a-zA-Z]++)\s*+\}")
 _COMPREHENSION = re.compile(r"(?<=sum\()\[((?:[^\[\]]|\[[^\[\]]*+\])*?\bfor\b[^\[\]]*+)\](?=\))")

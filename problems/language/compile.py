@@ -96,7 +96,9 @@ def _settings(text: str, sliders: Mapping[str, float]) -> Settings:
     known = numbers_of(text) if sliders else {}
     for name, value in sliders.items():
         if not known:
-            raise InputError(f"This formula names no number after ‘where’, so {quoted(name)} cannot be set.")
+            raise InputError(
+                f"This formula has no sliders, as it names no number after ‘where’, so {quoted(name)} cannot be set."
+            )
         if canonical(str(name)) not in map(canonical, known):
             raise unknown("slider", name, known)
         if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):

@@ -56,7 +56,11 @@ def read_heading(text: str, lone: bool, defined: Container[str]) -> Heading:
         declared = listed_names(head[head.lastgroup or 0], head.start(head.lastgroup or 0))
         return Heading(head.end(), declared, heading.aim, True, bool(head["python"]))
     head = _NAMED.match(text, heading.end)
-    if not head or canonical(head["name"]) in defined or not _heads(head, text[head.end() :], lone, heading.aim, defined):
+    if (
+        not head
+        or canonical(head["name"]) in defined
+        or not _heads(head, text[head.end() :], lone, heading.aim, defined)
+    ):
         return heading
     declared = listed_names(head["listed"] or "", head.start("listed"))
     return Heading(head.end(), declared or heading.declared, heading.aim, True)

@@ -102,6 +102,10 @@ class Words:
             return parts
         if called or stem.lower() in ("inf", "infinity", "nan") or len(word) > 30:
             raise unknown_word(word, position)
+        if parts[0] in FUNCTION_SPELLINGS and (rest := word.removeprefix(parts[0]))[:1].isdigit():
+            raise FormulaError(
+                f"‘{word}’ is ambiguous. Write {parts[0]}({rest}), or a power as {parts[0]}(x)^2.", position
+            )
         if len(parts) == 2 and parts[0] in WORDS:
             cause = f"‘{word}’ is ambiguous. Write {parts[0]}({parts[1]}), or list {word} in a heading: f({word}) = …"
             raise FormulaError(cause, position)

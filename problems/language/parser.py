@@ -66,7 +66,7 @@ class _Reader:
         if "x0" in self.data and "x0" not in self._used:
             start = self.data.pop("x0")
         for each in clauses.definitions:
-            if each.name in self.data and each.name not in self._used:
+            if each.name in self.data and each.name not in self._used and not self.data[each.name].ndim:
                 self._refuse_near_miss(each, statement)
         idle = [name for name in self.data if name not in self._used and name[0] != "["]
         statement = replace(
@@ -140,7 +140,7 @@ class _Reader:
         for part in node.free():
             names = _spellings(part) & self.data.keys()
             if part.text not in ("e", "pi") and not any(self.data[name].ndim == 0 for name in names):
-                raise FormulaError(f"{quoted(typed, 30)} is not a number.", part.start)
+                raise FormulaError(f"{quoted(typed, 30)} is not a number.", start)
             self._used |= names
         return constant_value(with_limits(Statement(node, data=self.data)))
 

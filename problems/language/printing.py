@@ -38,7 +38,13 @@ def as_text(node: Node) -> str:
             return node.text
         case "entry" | "element":
             sliced = node.args[0].op == "slice" and node.args[0].text == "("
-            if len(parts) == 1 and node.marks != "[" and node.text.isalpha() and parts[0].isalnum() and parts[0] not in "ijkn":
+            if (
+                len(parts) == 1
+                and node.marks != "["
+                and node.text.isalpha()
+                and parts[0].isalnum()
+                and parts[0] not in "ijkn"
+            ):
                 return node.text + "_" * (not parts[0].isdigit()) + parts[0]
             return f"{node.text}({parts[0]})" if sliced else f"{node.text}[{', '.join(parts)}]"
         case "slice":

@@ -1,12 +1,12 @@
 """Text to tokens. Plain, Unicode, LaTeX, NumPy and MATLAB spellings all end as the same few kinds of token."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import FormulaError, quoted
+from .heading import FILLER
 from .literals import NUMBER
 from .names import FONTS, GREEK_LETTERS, LATIN, NAME, Words, canonical, numbered
 from .tree import MAX_NESTING
@@ -54,7 +54,7 @@ _PIECE = re.compile(
     rf"""(?P<newline>[\n\r\u2028])
     |(?P<subject>{SUBJECT}+)
     |(?P<column>\\(?:begin|end)\{{[pb]matrix\}})
-    |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)|(?<!\.)\.(?=[\s$]*+(?:\Z|{SUBJECT}))
+    |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)|(?<!\.)\.(?=(?:{FILLER})*+(?:\Z|{SUBJECT}))
         |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}|(?:as)?array(?=\()
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z]))
     |(?P<transpose>\^\s*+(?:T(?![a-z]{{3}})|\\(?:top|intercal)|\{{\s*+(?:T|\\top|\\intercal|\\math[a-z]+\s*+\{{?T\}}?)\s*+\}})|\.T\b)
@@ -78,7 +78,7 @@ _ARRAY = re.compile(
 )
 _COLUMN = re.compile(r"\\begin\{[pb]matrix\}(?=[^=&]*?\\\\[^=&]*?\\end)")
 _COUNTING = re.compile(
-    rf"(?P<first>[01])\s*+,\s*+(?:(?:[0-9]\s*+,\s*+)*+(?:{_DOTS}\s*+,?|(?=[0-9]\s*+(?![\w.*+(^-]))))"
+    rf"(?P<first>[01])\s*+,\s*+(?:(?:[0-9]\s*+,\s*+)*+(?:{_DOTS}\s*+,?|(?=[0-9]\s*+(?![\w*+(^-]|\.[0-9]))))"
 )
 _INTERVAL = re.compile(r"(?:on|over|(?<=\s)in(?=\s++the))(?:\s++the\s++interval)?\s++(?=\[[^\[\]]*,)")
 _TWO_NORM = re.compile(r"_2(?![0-9.])|_\{2\}|₂(?![₀-₉])")
@@ -204,8 +204,6 @@ class Scanner:
             self._add("FRAC", "frac", start, start + 1)
             for digit in FRACTIONS[character]:
                 self._add("NUMBER", digit, start, start + 1)
-        elif character.isalpha() and character.isidentifier() and unicodedata.category(character) != "Lm":
-            self._add("NAME", character, start, start + 1)
         else:
             raise FormulaError(f"The character {quoted(character)} has no meaning here.", start)
 

@@ -112,7 +112,11 @@ def _vector(statement: Statement) -> str | None:
     stems = {node.text for node in free if id(node) not in labels} - {"e", "pi", *indices - {*declared}}
     surely, maybe = _used_as_vectors(statement)
     found = [node.text for node in entries if not _is_label(node, indices)]
-    found += [node.text for node in entries if node.text in declared and (node.marks or node.args[0].text in ("0", "1") or declared == ("x",))]
+    found += [
+        node.text
+        for node in entries
+        if node.text in declared and (node.marks or node.args[0].text in ("0", "1") or declared == ("x",))
+    ]
     found += [name for name in surely if name in stems]
     found += [name for name in maybe if stems == {name} or (name == "x" and name in stems and not stems & {"y", "z"})]
     numbers = [node for node in entries if node.text == "x" and node.args[0].op == "number"]
@@ -168,12 +172,8 @@ def _used_as_vectors(statement: Statement) -> tuple[list[str], list[str]]:
                 shape = statement.shape(before.text) if before.op == "name" else ()
                 if mark == "@" or (mark in "*·" and (len(shape) == 2 or before.op == "transpose")):
                     sure += [after, *[before] * (mark == "@")]
-                elif (
-                    (shape
-                    and after.text == "x"
-                    and statement.objective
-                    and statement.relations)
-                    or (shape and mark == "·")
+                elif (shape and after.text == "x" and statement.objective and statement.relations) or (
+                    shape and mark == "·"
                 ):
                     sure.append(after)
     named = [node.bare.text for node in (*sure, *turned) if node.bare.op == "name"]

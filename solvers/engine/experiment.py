@@ -34,7 +34,7 @@ class Experiment:
 
     def build_problem(self) -> Problem:
         if self.formula is not None:
-            return problems.formula(self.formula, x0=self.x0, n=self.n)
+            return problems.formula(self.formula, x0=self.x0, n=self.n, sliders=self.sliders)
         return problems.problem(self.problem or "", n=self.catalogue_n(), **self.sliders)
 
     def catalogue_n(self) -> int | None:

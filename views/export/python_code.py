@@ -16,7 +16,8 @@ def python_lines(experiment: Experiment) -> str:
     """A script, or a notebook cell, that leaves the run in `trace`."""
     start = {"x0": experiment.x0}
     if experiment.formula is not None:
-        making = _call("problem = ss.formula", [_literal(experiment.formula), *_named({**start, "n": experiment.n})])
+        settings = _named({**start, "n": experiment.n, "sliders": dict(experiment.sliders) or None})
+        making = _call("problem = ss.formula", [_literal(experiment.formula), *settings])
         start = {}
     else:
         settings = _named({"n": _size(experiment), **experiment.sliders})
@@ -51,6 +52,8 @@ def _literal(value: object) -> str:
         numbers = ", ".join(map(_literal, value))
         rows = textwrap.wrap(numbers, _WIDTH - 8, break_on_hyphens=False)
         return f"[{numbers}]" if len(rows) <= 1 else "[\n" + "".join(f"        {row}\n" for row in rows) + "    ]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_literal(name)}: {_literal(each)}" for name, each in value.items()) + "}"
     if isinstance(value, float):
         return repr(float(value)) if math.isfinite(value) else f'float("{value}")'
     if isinstance(value, str):

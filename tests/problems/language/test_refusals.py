@@ -1,6 +1,7 @@
 """Text that must be refused, with the cause and the place, and the limits on what is taken."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from stepscope.problems import FormulaError, InputError, formula
 
 REFUSED = {
     "ambiguous": [
-        *("1/2x", "x/2y", r"1/2\,x", "1/2(x + y)", "x/-y z", "e^2x", "x^2y^2", "x^1/2", "sin 2x", "sin x/2", "sin x^2"),
+        *("1/2x", "x/2y", r"1/2\,x", "1/2(x + y)", "x/-y z", "e^2x", "2^2x", "x^1/2", "sin 2x", "sin x/2", "sin x^2"),
         *(
             "√2x",
             "log2x",
@@ -28,28 +29,42 @@ REFUSED = {
         *(r"\sqrt[5]{x}", "x|-y|", "x + y = 1 x - y = 0", "x + y = 1 -x + y = 0", "x^2+y^2=4xy=1"),
         *("x^2 s.t. x >= 0 y >= 0", "x^2 s.t. x>=0 & y>=0", "x^2 s.t. x <= 1 -y <= 2", r"x^2 s.t. x\ge0 \quad y\ge0"),
     ],
-    "start at 1": ["x[0]^2 + x[1]^2", "np.sin(x[1])", "x0 + x1", "x[-1]", "lambda x: x[1]**2", "sum(x[i], i = 0..n)"],
-    "decimal point": ["0,5x + y", "x + 1,000", "sin(0,5x)", "x = 1,5; y = 2"],
+    "start at 1": ["np.sin(x[1])", "lambda x: x[1]**2"],
+    "There is no x": ["x[-1]", "sum(x[i], i = 0..n)"],
+    "decimal point": [
+        "0,5x + y",
+        "x + 1,000",
+        "sin(0,5x)",
+        "x = 1,5; y = 2",
+        "a x where a = 0,5",
+        "c'x where c = [0,5 1,5]",
+    ],
     "'beta' is unknown": ["beta*x^2 + y"],
     "'I' is unknown": ["I*x + y"],
     "'a' is unknown": ["a x^2", "sum(a, i = 2..1) + x"],
-    "'θ' is unknown": ["sin(θ)"],
+    "'θ' is unknown": ["x sin(θ)"],
     "'i' is unknown": [r"\sum_{i=1}^n x_i^2 - \cos(x_i)", "2i + x"],
     "Did you mean sqrt": ["sqr(x)"],
-    "is unknown": ["len('abc')", "__import__('os')", "exec(x)", "inf + x", "x2 + y2"],
-    "has no meaning": ["x.real", "x ? y", "x\0", "[x, y]", "x\ud800"],
+    "is unknown": ["exec(x)", "f(u, v) = u2 + v2", "@(a, b) x + y", "x^2 + y^2 + z^2 + w^2", "inf + x", "x2 + y2"],
+    "has no meaning": ["x.real", "x ? y", "x\0", "x\ud800"],
     "is empty": ["", "  \n ", "f(x) ="],
     "no variable": ["1 + 2", "x = 1; 2 = 2"],
-    "not part of the language": ["x!", "x % 2", "x // 2", "x'*x", "x@x", "np.sum(x[1:] - x[:-1])", r"x \over y"],
+    "not part of the language": ["x!", "x % 2", "x // 2", r"x \over y"],
     "one index": ["x[1][2]"],
     "Dots cannot": ["x_1 + ... + x_n"],
-    "subscript": ["x^2_1", r"\|x\|_1", "y_1", r"\log_3 x"],
-    "minimise -": ["max x + y", "maximise -x^2", "max (1 - x^2)"],
+    "subscript": [r"\|x\|_1", r"\log_3 x"],
+    "can be maximised": ["max x^2 = 4"],
+    "out of place|cannot start": ["__import__('os')", "len('abc')"],
+    "word": ["rosenbrock", "hello world"],
+    "not defined": ["g(u) + u"],
+    "its value": ["a x^2 where a is 3", "x^2 where"],
+    "defined twice": ["a x where a = 1, a = 2"],
+    "by itself": ["x + r where r = 2r"],
+    "Spell both alike": ["(u - a)^2 where A = 3"],
     "under min": [r"\min_{x \ge 0} (x + 1)^2", r"\min_{x \in [0, 1]} x"],
-    "in order": ["f(y, x) = x - y", "@(a, b) x + y"],
-    "as many equations": ["x + y = 1", "z = x^2 + y^2"],
+    "as many equations": ["x + y = 1"],
     "must be an equation": ["x^2\ny^2"],
-    "needs =": ["x^2 + y^2 s.t. x, y >= 0"],
+    "needs =": ["x^2 + y^2 s.t. x + y"],
     "strict inequality": ["x^2 s.t. x > 1"],
     "needs an objective": ["x + y >= 1"],
     "divides by zero": ["x/0", "x/(1 - 1)"],
@@ -126,6 +141,10 @@ OVER = {
     "a tower": ("x^" * 1900 + "x", None, "limit is 50"),
     "signs": ("-" * 3900 + "x", None, "limit is 50"),
     "roots": ("√" * 3900 + "x", None, "limit is 50"),
+    "data": ("sum((t - a)^2) where t = [" + "1.5, " * 4000 + "]", None, "20,000"),
+    "a range": ("sum((t - a)^2) where t = 1:1e9", None, "10,000"),
+    "definitions": ("a1 where " + ", ".join(f"a{k} = a{k + 1} a{k + 1} + x" for k in range(1, 19)), None, "too long"),
+    "constraints": ("x^2 s.t. x >= i, i = 1..5000", None, "2,000"),
     "an index": ("x1000001", None, "1,000,000"),
     "n": ("sum(x)", 1_000_001, "1,000,000"),
     "a vast n": ("sum(x)", 10**30, "1,000,000"),
@@ -155,3 +174,54 @@ def test_at_the_limits_on_n():
 @pytest.mark.parametrize("text", ["((((2x)^999)^999)^999)^999", "(3x)^1000000", "exp(1000000 log(2x))", "(2^x)^(9^9)"])
 def test_sympy_is_given_no_huge_power(text):
     assert len(formula(text, x0=[0.1]).about.gradient_latex) < 1000
+
+
+DATA = " where A = [4 1; 1 3], b = [1, 2], c = [1, 2, 3]"
+
+
+@pytest.mark.parametrize(
+    ("marked", "cause"),
+    [
+        ("x'Ax - c'▸x" + DATA, "c' is a vector of 3 numbers, but x is a vector of 2"),
+        ("norm(Ax - ▸c)^2" + DATA, "shapes do not fit"),
+        ("▸Ax - b" + DATA, "must be one number"),
+        ("x'Ax - ▸d'x" + DATA, "where d = "),
+        ("sum((▸b[i] - a c[i])^2, i = 1..3)" + DATA, "b has 2 numbers"),
+        ("sum(▸(b[i] - a c)^2, i = 1..2)" + DATA, r"c\[i\]"),
+        ("sum((▸y[i] - a t[i])^2, i = 1..2) where t = [1, 2]", "where y = "),
+        ("x'Ax where A = [4 1; ▸1]", "This row has 1 number"),
+        ("sum((t - a)^2) where t = [1, 2, ▸3o, 4]", "not a number"),
+        ("sum((t - a)^2) where t = [1, 2, ▸..., 9]", "missing"),
+    ],
+)
+def test_a_wrong_shape_or_an_unknown_name_is_marked(marked, cause):
+    with pytest.raises(FormulaError, match=cause) as caught:
+        formula(marked.replace("▸", ""))
+    assert caught.value.position == marked.index("▸")
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        *("«1/2x» + «1/3y»", "«e^2u» + v", "«1/2x'Ax»" + DATA, "«sin 2θ»", "np.exp(«1/2x1») + x2", "«p_A/2p_B»"),
+        *("«sum (w_i - 1)^2»", "«2½» u", "«x^1/2» + y", "(«u 2») + v", "«t.^2.^3»"),
+    ],
+)
+def test_either_reading_that_is_advised_is_accepted(marked):
+    with pytest.raises(FormulaError) as caught:
+        formula(re.sub("[«»]", "", marked))
+    advice = re.findall(r"Write (.*?) or (.*?)\.(?= Also|$)", caught.value.cause)
+    assert len(advice) == marked.count("«")
+    for choice in (0, 1):
+        readings = iter(advice)
+        formula(re.sub("«.*?»", lambda _: next(readings)[choice], marked))  # noqa: B023
+
+
+@pytest.mark.parametrize(
+    "text", ["a x^2 + y^2", "ax^2 + bx + c", "alpha x + βy", "a x^2 + b where a = 2", "x^2 + k s.t. x >= m"]
+)
+def test_both_ways_to_settle_unknown_names_are_accepted(text):
+    with pytest.raises(FormulaError) as caught:
+        formula(text)
+    where, heading = re.search("(where .*…) Or.* heading (.*)", caught.value.cause).groups()
+    assert formula(f"{text} {where.replace('…', '2')}").n < formula(f"{heading} {text}").n
