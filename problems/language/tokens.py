@@ -54,7 +54,8 @@ _PIECE = re.compile(
     rf"""(?P<newline>[\n\r\u2028])
     |(?P<subject>{SUBJECT}+)
     |(?P<column>\\(?:begin|end)\{{[pb]matrix\}})
-    |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)|(?<!\.)\.(?=(?:{FILLER})*+(?:\Z|{SUBJECT}))
+    |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)
+        |(?<!\.)\.(?=(?:{FILLER})*+(?:\Z|{SUBJECT}))  # a full stop
         |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}|(?:as)?array(?=\()
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z]))
     |(?P<transpose>\^\s*+(?:T(?![a-z]{{3}})|\\(?:top|intercal)|\{{\s*+(?:T|\\top|\\intercal|\\math[a-z]+\s*+\{{?T\}}?)\s*+\}})|\.T\b)
