@@ -7,6 +7,8 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ...solvers.engine.recording import Recording
+from ...studies.diagnosis import diagnose
+from ..export.findings import findings_html
 from ..export.iteration_table import iteration_table
 from ..export.markup import not_typeset, table_html
 from ..export.still import still_html
@@ -64,6 +66,12 @@ def summary(run: Recording) -> str:
             lines[_ENDS:-_ENDS] = [["…"] * len(columns)]
         text += table_html(_HEADINGS.values(), lines)
     return not_typeset(text)
+
+
+def diagnosis(run: Recording) -> str:
+    """Why a doubtful run ended as it did; nothing after a good one."""
+    found = findings_html(diagnose(run), run.experiment)
+    return found and not_typeset(f"<p><b>{escape(run.outcome.headline)}.</b></p>{found}")
 
 
 def _cell(value: float) -> str:

@@ -79,7 +79,12 @@ class Trace(Recording, Playable):
         return summary(self)
 
     def _repr_mimebundle_(self, **settings: object) -> Any:
-        return super()._repr_mimebundle_() if self.events else {"text/html": self._static_html()}
+        from .notebook import diagnosis
+
+        bundle = super()._repr_mimebundle_() if self.events else {"text/html": self._static_html()}
+        data = bundle[0] if isinstance(bundle, tuple) else bundle
+        data["text/html"] = diagnosis(self) + data["text/html"]  # outside the part that a live player hides
+        return bundle
 
 
 def dumps(run: Recording) -> str:

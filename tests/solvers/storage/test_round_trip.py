@@ -43,7 +43,7 @@ def assert_comes_back(trace):
     assert loaded.problem is None
     for name in ("events", "counts", "method", "options", "about", "kind", "stride", "experiment", "message"):
         assert getattr(loaded, name) == getattr(trace, name), name
-    np.testing.assert_equal(asdict(loaded.outcome), asdict(trace.outcome))
+    np.testing.assert_equal(asdict(loaded.outcome), asdict(trace.outcome) | {"seen": None})
     assert dumps(loaded) == text
     if trace.events:
         ours, theirs = scene_of(trace), scene_of(loaded)
