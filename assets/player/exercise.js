@@ -105,10 +105,10 @@ export class ExerciseBox {
 
 /** Put the verdict and the explanation into an element. @param {Exercise} exercise @param {Reply} reply */
 export function explain(target, exercise, { right, given }) {
-  const answer = exercise.shown ?? exercise.right?.map((index) => exercise.choices[index]).join(", or ");
-  const sentence = (text) => `${text.replace(/[.!]$/, "")}. `;
-  const stated = answer ? sentence(right === false ? `You said ${given}; the answer is ${answer}` : answer) : "";
+  const answer = exercise.shown ?? exercise.right?.map((index) => `“${exercise.choices[index]}”`).join(" or ");
+  const stated =
+    right === false ? `You said “${given}”. The answer is ${answer}. ` : answer ? `The answer is ${answer}. ` : "";
   setMathText(target, stated + exercise.explanation);
-  const [tone, verdict] = right === null ? ["", "Answer:"] : right ? [" right", "Right!"] : [" wrong", "Not quite."];
-  target.prepend(element("b", `verdict${tone}`, null, `${verdict} `));
+  if (right === null) return;
+  target.prepend(element("b", `result ${right ? "right" : "wrong"}`, null, right ? "Right!" : "Not quite."), " ");
 }

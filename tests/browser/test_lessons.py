@@ -35,9 +35,10 @@ def says(page, text):
     expect(page.locator(".ss-guide p")).to_contain_text(text, timeout=SLOW)
 
 
-def test_every_lesson_fits_the_screen_at_every_stop(page, app):
-    lessons = shelf().lessons
-    page.goto(f"{app}/lessons")
+def test_the_last_lessons_fit_the_screen_at_every_stop(page, app):
+    """They have the longest formulas and a profile. All are walked as pages of the site."""
+    lessons = dict(list(shelf().lessons.items())[-2:])
+    page.goto(f"{app}/lessons?lesson={next(iter(lessons))}")
     for number, (name, lesson) in enumerate(lessons.items(), 1):
         stops = prepare(lesson).stops
         for index, stop in enumerate(stops):
@@ -111,7 +112,7 @@ def test_own_lessons_from_a_folder_and_an_upload(new_page, tmp_path):
         assert listed.locator("*").count() == 0
         page.get_by_label("Next stop").click()
         page.get_by_label("Show answer").click()
-        says(page, f"Answer: {MARKUP}")
+        says(page, f"Try it. {MARKUP}")
 
         page.wait_for_url("**/lessons?lesson=mine&stop=2")
         other.goto(page.url)

@@ -49,7 +49,7 @@ ANSWER_ALL = """async (root, stops) => {
     else if (exercise) press(exercise.choices ? String(exercise.right[0] + 1) : "a");
     await root.player.loading;
     await null;
-    seen.push([...place, root.querySelector(".ss-verdict")?.textContent.trim() ?? ""]);
+    seen.push([...place, root.querySelector(".ss-guide .ss-result")?.textContent ?? ""]);
     press("PageDown");
   }
   return seen;
@@ -78,10 +78,7 @@ def test_every_lesson_is_walked_to_its_end_and_every_exercise_answered(new_page,
     for title in titles:
         expect(page.locator("h1")).to_have_text(title)
         stops = json.loads(page.locator("main").get_attribute("data-stops"))
-        verdicts = [
-            "" if not (asked := stop.get("exercise")) else "Right!" if "question" in asked else "Answer:"
-            for stop in stops
-        ]
+        verdicts = ["Right!" * ("question" in stop.get("exercise", {})) for stop in stops]
         walked = Driver(page).root.evaluate(ANSWER_ALL, stops)
         assert walked == [[i + 1, stop["step"], verdicts[i]] for i, stop in enumerate(stops)]
         expect(page.get_by_label("Next stop")).to_be_disabled()
@@ -109,7 +106,7 @@ def test_an_exercise_in_presenter_mode_by_keys_alone(new_page, site):
     assert "Type a number" in box.evaluate("box => box.validationMessage")
     box.fill("1280")
     box.press("Enter")
-    expect(words).to_have_text(f"2/3 Not quite. You said 1280; the answer is 1250. {MARKUP}")
+    expect(words).to_have_text(f"2/3 Not quite. You said “1280”. The answer is 1250. {MARKUP}")
     expect(headline).to_be_visible()
     assert player.step == step
     for typed in ("1270", "1,250", "1249,5", "x = 2500/2", "1.25e3", "1.25×10³", "1.25 * 10^3", "１２５０", "1 250."):
@@ -119,7 +116,7 @@ def test_an_exercise_in_presenter_mode_by_keys_alone(new_page, site):
         expect(words).to_contain_text("Right!")
     page.keyboard.press("PageDown")
     page.keyboard.press("1")
-    expect(words).to_contain_text(f"Not quite. You said {MARKUP}; the answer is Yes. It does.")
+    expect(words).to_contain_text(f"Not quite. You said “{MARKUP}”. The answer is “Yes”. It does.")
     expect(page.locator(".ss-title")).to_contain_text("Newton")
     expect(page.locator(".ss-problem")).to_contain_text("100")
     page.get_by_label("Ask again").click()
