@@ -15,6 +15,7 @@ from stepscope.views.web.explore.problem_picker import problem_picker, show_grad
 from stepscope.views.web.explore.solver_picker import solver_picker
 from stepscope.views.web.explore.state import Settings, settings
 from stepscope.views.web.explore.takeaway import open_file, take_away
+from stepscope.views.web.explore.what_if import answer_questions
 from stepscope.views.web.player import show_player
 from stepscope.views.web.shell import compute, notice
 from stepscope.views.web.widgets import bound
@@ -52,6 +53,7 @@ def render() -> None:
             show_gradient(shown)
         take_away(state, shown)
         open_file(state)
+        answer_questions(state, shown.reading)
     if shown.ended and state.loaded is None:
         with suppress(InputError):  # a diagnosis that takes too long is just left out
             if found := compute(findings, shown.ended, seconds=15):

@@ -1,5 +1,6 @@
 // The host for the app: a Streamlit component. It is called again whenever its data or the theme change.
 
+import { sameMoment } from "./ghost.js";
 import { Player } from "./player.js";
 
 /** Where each run was left, for when the visitor comes back from another page. */
@@ -41,7 +42,23 @@ function createHost(parent) {
   // The server reads the address only on arrival, so going back to an earlier run arrives anew.
   state.onHistory = () => state.written && location.pathname === state.path && location.reload();
   addEventListener("popstate", state.onHistory);
+  state.onAnswer = (event) => state.settle?.(event.detail);
+  document.addEventListener("stepscope-answer", state.onAnswer);
   return state;
+}
+
+/** Put a question to the server through views/web/explore/what_if.py. An answer that never comes is given up. */
+function askServer(state, question) {
+  const id = String(performance.now());
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => state.settle({ id, text: "The server did not answer. Try again." }), 45_000);
+    state.settle = (answer) => {
+      if (answer && answer.id !== id) return;
+      clearTimeout(timer);
+      resolve(answer ?? { text: "" });
+    };
+    globalThis.stepscopeAsk?.({ ...question, id });
+  });
 }
 
 export default function mount({ parentElement, data, setTriggerValue }) {
@@ -52,13 +69,20 @@ export default function mount({ parentElement, data, setTriggerValue }) {
   Object.assign(state, { data, path: location.pathname });
   player.host.onPick = data.picks ? (panel, x, y) => setTriggerValue("pick", { panel, x, y }) : undefined;
   player.host.onCentre = data.centres ? (step) => setTriggerValue("centre", step) : undefined;
+  // A page that can centre the map on a step has the run at hand, so it can answer these too.
+  player.host.onSuppose = data.centres ? (step, size) => askServer(state, { step, size }) : undefined;
+  player.host.onRestart = data.centres ? (step) => (state.settle?.(), askServer(state, { step })) : undefined;
   if (isNew) {
+    state.settle?.();
     // Someone who was looking at a finished run wants to see the new one finished too.
     const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
     const [step, stop] = returning
       ? leftAt.get(data.id)
       : [data.step === "keep" ? player.step : (data.step ?? same), data.stop];
-    const loaded = player.load(data.scene, step, data.stops, stop);
+    const [old, left] = [player.scene, player.step];
+    const follows = (scene) => data.centres && data.step === null && scene.world === old?.world;
+    const place = (scene) => (follows(scene) ? { step: sameMoment(old, left, scene), ghost: old } : { step });
+    const loaded = player.load(data.scene, place, data.stops, stop);
     // A new lesson takes the keys, unless someone is moving through the list with them.
     if (data.stops.length > 1 && !document.activeElement?.matches("input:focus-visible"))
       loaded.then(() => player.root.focus({ preventScroll: true }));
@@ -70,6 +94,8 @@ export default function mount({ parentElement, data, setTriggerValue }) {
     clearTimeout(state.timer);
     document.removeEventListener("keydown", state.onKey, true);
     removeEventListener("popstate", state.onHistory);
+    document.removeEventListener("stepscope-answer", state.onAnswer);
+    state.settle?.();
     player.destroy();
     delete parentElement.stepscope;
   };

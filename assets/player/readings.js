@@ -36,5 +36,9 @@ export function unpackReadings(scene) {
     ([[prompt, choices, why], [gate, picture, reveal, answer], numbers]) =>
       /** @type {Question} */ ([gate, picture, reveal, prompt, choices, answer, why, numbers]),
   );
+  scene.choices = tabledEntries(scene.choices, 2).map(
+    ([[symbol, square], [step, until], [size, place, unit, ...centre]]) =>
+      ({ symbol, square, step, until, size, place, unit, centre }),
+  );
   return scene;
 }

@@ -66,6 +66,10 @@ export class VariablesPane {
     this.digits = element("span", "", bar);
     button(bar, "+", "More digits", () => this.changeDigits(1));
     button(bar, "Copy", "Copy all variables", () => this.copy(this.cells));
+    this.restart = button(bar, "Start from here", "Start from here", async () => {
+      this.notice.textContent = (await player.host.onRestart(player.step)).text;
+    });
+    this.restart.title = "Run again, with this x as the start";
     this.list = element("dl", "variables-list", this.node);
   }
 
@@ -73,6 +77,7 @@ export class VariablesPane {
   show(scene) {
     this.node.hidden = this.node.parentNode.hidden = !scene.variables.length;
     this.digits.textContent = `${this.player.digits} digits`;
+    this.restart.hidden = !this.player.host.onRestart;
     this.list.replaceChildren();
     const kindOf = ({ shapes, constant }) => {
       const first =

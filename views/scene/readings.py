@@ -42,6 +42,22 @@ class Question(NamedTuple):
     numbers: Sequence[float] = ()
 
 
+class Choice(NamedTuple):
+    """A radius or step length for which the user may suppose another, from `step` up to `until`."""
+
+    symbol: str
+    step: int
+    until: int
+    size: float
+    centre: Sequence[float]
+    """Of the region, on the map."""
+    square: bool
+    place: float
+    """The trial's x on the slice."""
+    unit: float
+    """The size that one unit of the slice's x stands for."""
+
+
 @dataclass
 class Track:
     """A variable's values, each from its step until the next.
@@ -78,6 +94,13 @@ def packed_questions(questions: list[Question]) -> dict[str, Any]:
     return _tabled(
         ((each.prompt, each.choices, each.why), (each.gate, each.picture, each.reveal, each.answer), each.numbers)
         for each in sorted(questions)
+    )
+
+
+def packed_choices(choices: list[Choice]) -> dict[str, Any]:
+    return _tabled(
+        ((each.symbol, each.square), (each.step, each.until), (each.size, each.place, each.unit, *each.centre))
+        for each in choices
     )
 
 

@@ -13,7 +13,7 @@ from ...problems.errors import InputError, quoted
 from ...problems.vectors import Vector
 from .fitting import fit
 from .panel import Clock, Panel, Slot, encoded
-from .readings import Check, Question, Track, packed_checks, packed_questions
+from .readings import Check, Choice, Question, Track, packed_checks, packed_choices, packed_questions
 from .styles import Colour, Shape
 
 
@@ -64,6 +64,7 @@ class Scene:
     """For each line of the pseudocode, what its symbols mean."""
     panels: dict[str, Panel] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
     variables: list[Track] = field(default_factory=list)
     table: Mapping[str, list[str] | Vector] = field(default_factory=dict)
     """Columns of text or of numbers by heading, with one row for each group."""
@@ -109,6 +110,7 @@ class Scene:
             "roster": [(row.name, row.colour, list(row.texts), list(row.texts.values())) for row in self.roster],
             "panels": [panel.as_data() for panel in shown],
             "questions": packed_questions(self.questions),
+            "choices": packed_choices(self.choices),
             "variables": [track.as_data() for track in self.variables],
             "table": [(name, cells if type(cells) is list else encoded(cells)) for name, cells in self.table.items()],
             "texts": self.texts,

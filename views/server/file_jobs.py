@@ -2,7 +2,7 @@
 
 from ...solvers.engine.experiment import Experiment
 from ...solvers.storage import UPLOAD_LIMIT
-from ..export.iteration_table import iterations_csv
+from ..export.iteration_table import iterations_csv, iterations_latex
 from ..families import scene_of
 from ..python.trace import dumps, loads
 from .explore_jobs import Picture, record
@@ -15,6 +15,10 @@ def trace_file(experiment: Experiment) -> str:
 
 def table_file(experiment: Experiment) -> str:
     return iterations_csv(record(experiment))
+
+
+def latex_file(experiment: Experiment) -> str:
+    return iterations_latex(record(experiment))
 
 
 def opened(data: bytes) -> Picture:

@@ -10,11 +10,12 @@ from ...solvers.engine.recording import Recording
 from ...solvers.engine.variables import Variables
 from ..numbers import indexed
 from ..pictures.plane import PlaneChoice
-from ..scene import Check, Scene
+from ..scene import Check, Choice, Scene
 from .arithmetic import Arithmetic
 from .iterations import iteration_columns
 from .questions import question_on_radius, questions_on_tests, why_radius
 from .sentences import Sentences
+from .state import Tried
 from .tracks import Tracks
 
 _LISTED_UP_TO, _FIRST = 6, 2
@@ -27,6 +28,8 @@ class Story(Sentences):
 
     measure_name = "stopping measure"
     """The table's heading for what a method with no gradient holds against the tolerance."""
+    square_region = False
+    """Whether the radius bounds each component of a step, and not its length."""
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         scene = Scene(
@@ -99,6 +102,8 @@ class Story(Sentences):
                 scene.checks[step] = self._arithmetic.stopping(event, self.option("tol"))
         elif type(event) is ev.Test:
             scene.checks[step] = self._checks[id(event)] = self._arithmetic.check(event)
+        elif type(event) is ev.Trial and event.role == "step" and self.run.method.family != "own":
+            self._offer_choice(self.trials[-1])
         elif type(event) is ev.Safeguard:
             scene.step_tones[-1] = "safeguard"
         elif type(event) is ev.Region and self.last_region:
@@ -110,6 +115,20 @@ class Story(Sentences):
             if event.accepted and self._rows:
                 self._rows[-1]["accepted by"] = event.reason.replace("-", " ")
             self._show_deciding_test(event)
+
+    def _offer_choice(self, tried: Tried) -> None:
+        """What if the trial had had another t or Δ? The offer stands through its tests and its verdict."""
+        events, symbols, t, until = self.run.events, self.variables.symbols, tried.event.t, self.step + 1
+        while until < len(events) and isinstance(events[until], ev.Test | ev.Verdict):
+            until += 1
+        if t and "t" in symbols:
+            self.scene.choices.append(Choice("t", self.step, until, abs(t), (), False, self.place(tried), 1.0))
+        elif self.region and "Δ" in symbols and (length := tried.length) > 0:
+            extent = float(np.abs(tried.event.x - tried.origin).max()) if self.square_region else length
+            place, centre = self.place(tried), self.map.xy(self.region.centre)
+            unit = extent / abs(place) if place else 1.0
+            choice = Choice("Δ", self.step, until, self.region.radius, centre, self.square_region, place, unit)
+            self.scene.choices.append(choice)
 
     def _show_deciding_test(self, event: ev.Verdict) -> None:
         tried, self._judged = self.tried(event), None

@@ -32,6 +32,9 @@ class Visit:
     seconds: float = 0
     """The run whose starts are being mapped, the outcomes so far, and the time that they took."""
 
+    explored: links.Query | None = None
+    """The run that last came along from Explore."""
+
     def line_up(self) -> tuple[links.Query, compare_jobs.Lineup, list[str]]:
         """The query in force, its runs, and what is wrong with the settings."""
         settings = self.settings
@@ -88,6 +91,9 @@ def visit() -> Visit:
     if "compare" not in st.session_state:
         st.session_state["compare"] = Visit(from_address(next(iter(EXAMPLES.values())), None))
     found: Visit = st.session_state["compare"]
+    if (run := explored()) and run != found.explored:
+        found.explored = run
+        found.take_over(run)
     return found
 
 

@@ -18,7 +18,7 @@ def take_away(state: Settings, shown: Shown) -> None:
     if not box.open or picture is None:
         return
     from ...export.python_code import python_lines
-    from ...server.file_jobs import table_file, trace_file
+    from ...server.file_jobs import latex_file, table_file, trace_file
 
     name = "run" if state.loaded else f"{experiment.solver}-{experiment.problem or 'formula'}"
     # Each file is made when its button is pressed.
@@ -46,6 +46,13 @@ def take_away(state: Settings, shown: Shown) -> None:
                 "text/csv",
                 partial(POOL.call, table_file, experiment, cache=False),
                 "One row for each iterate.",
+            ),
+            (
+                "Iterations (LaTeX)",
+                "tex",
+                "application/x-tex",
+                partial(POOL.call, latex_file, experiment, cache=False),
+                "A table for a report, to `\\input`.",
             ),
         ]
     with box:
