@@ -4,6 +4,7 @@ import streamlit as st
 
 from stepscope.problems.errors import InputError
 from stepscope.views.export.statement import on_one_line
+from stepscope.views.links import query_of
 from stepscope.views.server.compare_links import EXAMPLES, choices_of
 from stepscope.views.web.compare.race import show_race
 from stepscope.views.web.compare.sidebar import run_labels, sidebar
@@ -22,7 +23,7 @@ _COSTS = {"evaluations": "By evaluations", "iterations": "By iterations", "calls
 def render() -> None:
     state = visit()
     if experiment := state.opening:
-        state.opening = None
+        state.opening, state.explored = None, query_of(experiment)  # it came from here, so it is not added on return
         open_in_explore(experiment)
     with st.container(key="above"):
         _examples(state)

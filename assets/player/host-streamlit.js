@@ -1,6 +1,5 @@
 // The host for the app: a Streamlit component. It is called again whenever its data or the theme change.
 
-import { sameMoment } from "./ghost.js";
 import { Player } from "./player.js";
 
 /** Where each run was left, for when the visitor comes back from another page. */
@@ -79,10 +78,7 @@ export default function mount({ parentElement, data, setTriggerValue }) {
     const [step, stop] = returning
       ? leftAt.get(data.id)
       : [data.step === "keep" ? player.step : (data.step ?? same), data.stop];
-    const [old, left] = [player.scene, player.step];
-    const follows = (scene) => data.centres && data.step === null && scene.world === old?.world;
-    const place = (scene) => (follows(scene) ? { step: sameMoment(old, left, scene), ghost: old } : { step });
-    const loaded = player.load(data.scene, place, data.stops, stop);
+    const loaded = player.load(data.scene, step, data.stops, stop, data.centres && data.step === null);
     // A new lesson takes the keys, unless someone is moving through the list with them.
     if (data.stops.length > 1 && !document.activeElement?.matches("input:focus-visible"))
       loaded.then(() => player.root.focus({ preventScroll: true }));
