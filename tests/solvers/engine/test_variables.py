@@ -21,7 +21,7 @@ def traces(name):
     return [ss.Trace.of(each.start(), range(25)) for each in experiments]
 
 
-def held_at(name, kind, **fields):
+def held_at(name, kind, /, **fields):
     """Each event of a kind in the solver's examples, with the variables after it and before it."""
     found = []
     for trace in traces(name):
