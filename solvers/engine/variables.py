@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...problems.errors import InputError
 from ...problems.kinds import KINDS
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector
 from ..events import EVENT_NAMES, Event, Fact, FilterChange, Iteration, Model, ParameterChange, Region, Stop, Trial
+from ..options import Options
 from ..parts.filter import FILTER
 from ..pseudocode import Place, Symbol
 from .recording import Recording
@@ -86,23 +89,29 @@ def variables_of(run: Recording) -> dict[str, Symbol]:
     found = {name: symbol for name, symbol in code.symbols.items() if symbol.held}
     if code.facts is not None and run.method.family != "own":
         return found
-    traits = KINDS[run.kind]
+    traits, own = KINDS[run.kind], run.method.family == "own"
     usual = {"x": _USUAL["x"], "f": _USUAL["f"], traits.symbol: Symbol(f"the {traits.vector}", "iteration.g")} | _USUAL
-    for event in run.events:
-        if type(event) is ParameterChange and event.name not in usual and event.name.isidentifier():
-            held = f"option.{event.name}, parameter-change[{event.name}].new"
-            usual[event.name] = Symbol(event.name.replace("_", " "), held)
-        elif type(event) is Iteration:
-            for name in filter(str.isidentifier, [name for name in event.facts if name not in usual]):
-                usual[name] = Symbol((code.facts or {}).get(name, name), f"iteration.{name}")
-    options = {name: Symbol("an option", f"option.{name}") for name in run.options if name.isidentifier()}
+    usual |= _named_by_events(run) if own else {}
     taken = {_claim(place) for symbol in found.values() for place in symbol.places}
-    for name, symbol in (usual | {name: each for name, each in options.items() if name not in usual}).items():
-        if name in found or (name != "x" and taken.intersection(map(_claim, symbol.places))):
-            continue
-        if run.method.family == "own" or name not in options or name in usual:
-            found[name] = symbol
-    return {name: found[name] for name in dict.fromkeys([*usual, *found]) if name in found}
+    free = {name: each for name, each in usual.items() if name == "x" or taken.isdisjoint(map(_claim, each.places))}
+    return {name: found.get(name) or free[name] for name in [*usual, *found] if name in found or name in free}
+
+
+def _named_by_events(run: Recording) -> dict[str, Symbol]:
+    """A student's options, parameters and facts of an iterate, each under its own name."""
+    options = filter(str.isidentifier, run.options.keys() - vars(Options()).keys())
+    named = {name: ("an option", f"option.{name}") for name in options}
+    meanings = run.method.pseudocode.facts or {}
+    for event in run.events:
+        if type(event) is ParameterChange and (name := event.name) != "radius":
+            named[name] = "a parameter", f"option.{name}, " * name.isidentifier() + f"parameter-change[{name}].new"
+        elif type(event) is Iteration:
+            named |= {name: (meanings.get(name, "a fact of the iterate"), f"iteration.{name}") for name in event.facts}
+    symbols = {}
+    for name in sorted(named.keys() - {*_USUAL, "g", "F"}):
+        with suppress(InputError):  # not every name can stand in a place
+            symbols[name] = Symbol(*named[name])
+    return symbols
 
 
 def _claim(place: Place) -> tuple[str, str]:

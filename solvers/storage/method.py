@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..pseudocode import Glossary, Pseudocode
+from ..pseudocode import Glossary, Pseudocode, Symbol
 
 
 def written(code: Pseudocode) -> dict[str, Any]:
@@ -25,7 +25,9 @@ def of_version_1(id: str, family: str, lines: dict[str, str]) -> Pseudocode:
     meanings, explained = _version_1()["meanings"], _version_1()["lines"].get(id, {})
     symbols = meanings["all"] | meanings.get(family, {}) | meanings.get(id, {})
     known = {key: [name for name in names.split(", ") if name in symbols] for key, names in explained.items()}
-    glossary = Glossary({name: symbols[name] for names in known.values() for name in names}, None)
+    held = _version_1()["held"].get(family, {})
+    used = {name: Symbol(symbols[name], held.get(name, "")) for names in known.values() for name in names}
+    glossary = Glossary(used, None)
     return joined(lines, {key: ", ".join(names) for key, names in known.items()}, glossary)
 
 
