@@ -31,7 +31,11 @@ function firstApart(old, scene) {
 function firstDifference(old, scene, group) {
   const [from, start] = [firstStepOf(old, group), firstStepOf(scene, group)];
   const alike = old.pseudocode.join() === scene.pseudocode.join();
-  for (let was = from, step = start; alike && old.groups[was] === group && scene.groups[step] === group; was++, step++) {
+  for (
+    let was = from, step = start;
+    alike && old.groups[was] === group && scene.groups[step] === group;
+    was++, step++
+  ) {
     const [then, now] = [old.tones[old.stepTones[was]], scene.tones[scene.stepTones[step]]];
     if (then && now && then.label !== now.label)
       return [step, `, where this one has “${now.label}” and that one had “${then.label}”`];
@@ -54,7 +58,10 @@ function partingOf(old, scene) {
   if (group === null && then === now) return [null, "They take the same path."];
   if (group === null) {
     const last = Math.min(then, now);
-    return [firstStepOf(scene, last), `They take the same path until ${now < then ? "this" : "that"} one stops, at iteration ${last}.`];
+    return [
+      firstStepOf(scene, last),
+      `They take the same path until ${now < then ? "this" : "that"} one stops, at iteration ${last}.`,
+    ];
   }
   const [step, how] = firstDifference(old, scene, group - 1);
   return [step, `They part in iteration ${group - 1}${how}.`];
@@ -62,9 +69,19 @@ function partingOf(old, scene) {
 
 /** The old scene's line of iterates in a panel, as a layer that shows whole at every step. */
 function ghostLayer(panel) {
-  const path = panel?.layers.find((layer) => layer.kind === "series" && layer.style.ghost && layer.style.colour === "ink");
+  const path = panel?.layers.find(
+    (layer) => layer.kind === "series" && layer.style.ghost && layer.style.colour === "ink",
+  );
   if (!path) return null;
-  const style = { ...path.style, colour: "muted", label: "previous run", dash: "dash", width: 1.3, size: 0, ghost: false };
+  const style = {
+    ...path.style,
+    colour: "muted",
+    label: "previous run",
+    dash: "dash",
+    width: 1.3,
+    size: 0,
+    ghost: false,
+  };
   return { ...path, style, starts: path.starts.map(() => 0), index: undefined, ghostly: true };
 }
 
@@ -88,7 +105,9 @@ export class Ghost {
     for (const panel of scene.panels) {
       const id = panel.source || panel.id;
       // With over two variables, each run's map lies on a plane of its own.
-      const layer = (id === "values" || (id === "map" && sizeOf(scene) <= 2)) && ghostLayer(old.panels.find((each) => each.id === id));
+      const layer =
+        (id === "values" || (id === "map" && sizeOf(scene) <= 2)) &&
+        ghostLayer(old.panels.find((each) => each.id === id));
       const under = panel.layers.findIndex((each) => each.style.z >= 0);
       if (layer) panel.layers.splice(under < 0 ? panel.layers.length : under, 0, layer);
     }

@@ -3,6 +3,7 @@
 import { Controls } from "./controls.js";
 import { button, element } from "./dom.js";
 import { clamp } from "./frame.js";
+import { Ghost, sameMoment } from "./ghost.js";
 import { Guide } from "./guide.js";
 import { fitScreen } from "./layout.js";
 import { Narration } from "./narration.js";
@@ -13,10 +14,13 @@ import { Stage } from "./stage.js";
 import { IterationTable } from "./table.js";
 import { applyTheme } from "./theme.js";
 import { VariablesPane } from "./variables.js";
+import { WhatIf } from "./whatif.js";
 
 /**
  * What the page around the player wants to hear. Leaving one out hides its control.
  * @typedef {{onStep?: (step: number, group: number) => void, onPick?: (panel: string, x: number, y: number) => void,
+ *   onSuppose?: (step: number, size: number) => Promise<import("./whatif.js").Answer>,
+ *   onRestart?: (step: number) => Promise<{text: string}>,
  *   onCentre?: (step: number) => void, page?: Element}} Host `page` holds the player and all above it.
  */
 
@@ -57,6 +61,8 @@ export class Player {
     this.controls = new Controls(screen, this);
     this.places = { header, modes, top, variables: element("div", "held", this.narration.node) };
     this.variables = new VariablesPane(this.places.variables, this);
+    this.whatIf = new WhatIf(this.narration.check, this);
+    this.ghost = new Ghost(top, this);
     this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
     root.addEventListener("keydown", (event) => this.onKey(event));
     root.addEventListener(
@@ -75,15 +81,19 @@ export class Player {
     this.themeWatch = setInterval(() => this.refreshTheme(), 400);
   }
 
-  /** Show a packed scene, or of a list of them the one that the stop `index` is in. @param {import("./guide.js").Stop[]} stops */
-  async load(packed, step = 0, stops = [], index = 0) {
+  /**
+   * Show a packed scene, or of a list of them the one that the stop `index` is in. If it `follows` one of the same
+   * world, the cursor keeps its iteration and that one stays as a ghost. @param {import("./guide.js").Stop[]} stops
+   */
+  async load(packed, step = 0, stops = [], index = 0, follows = false) {
     const loading = (this.loading = unpackScene([packed].flat()[stops[index]?.scene ?? 0]).then(unpackReadings));
     const scene = await loading;
     if (loading !== this.loading) return;
     this.loading = null;
     const sameWorld = scene.world === this.scene?.world;
+    const old = follows && sameWorld ? this.scene : null;
     Object.assign(this, { scene, steps: scene.texts.length, playing: false, asking: null, answers: new Map() });
-    this.step = clamp(step, 0, this.steps - 1);
+    this.step = clamp(old ? sameMoment(old, this.step, scene) : step, 0, this.steps - 1);
     this.title.textContent = this.title.title = scene.title;
     this.headline.textContent = scene.headline;
     this.headline.title = scene.message;
@@ -94,6 +104,7 @@ export class Player {
     Object.assign(this, { packed, sceneNumber: stops[index]?.scene });
     this.guide.show(stops, index);
     for (const part of [this.narration, this.controls, this.saving, this.table, this.variables]) part.show(scene);
+    this.ghost.show(scene, this.predicting ? null : old);
     this.stage.show(scene, sameWorld);
     this.guide.update(this.step);
     this.layOut();
@@ -140,6 +151,7 @@ export class Player {
   paint() {
     const { scene, step } = this;
     this.guide.update(step);
+    this.whatIf.update(step);
     this.stage.paint(this.look());
     const hint = this.asking && !this.hinted ? () => this.hint() : null;
     this.root.classList.toggle("ss-asking", Boolean(hint));
@@ -238,6 +250,7 @@ export class Player {
     this.predictButton.setAttribute("aria-pressed", this.predicting);
     this.root.classList.toggle("ss-predicting", this.predicting);
     this.answers.clear();
+    this.ghost.remove();
     if (this.predicting && !this.scene.questions.some(([gate]) => gate > this.step)) this.step = 0;
     this.moveTo(this.predicting ? Infinity : this.step);
   }
@@ -283,6 +296,7 @@ export class Player {
       3: () => this.stage.toggleSurface(),
       Escape: this.stage.enlarged ? () => this.stage.enlarge(null) : this.presenting && (() => this.togglePresent()),
     };
+    if (this.whatIf.size) actions.Escape = () => this.whatIf.leave();
     const choice = this.asking && /^[1-9]$/.test(key) && (() => this.answer(key - 1));
     const action = choice || actions[key] || actions[key.toLowerCase()] || (tone >= 0 && (() => this.jump(tone)));
     if (!action) return;

@@ -37,8 +37,16 @@ export function unpackReadings(scene) {
       /** @type {Question} */ ([gate, picture, reveal, prompt, choices, answer, why, numbers]),
   );
   scene.choices = tabledEntries(scene.choices, 2).map(
-    ([[symbol, square], [step, until], [size, place, unit, ...centre]]) =>
-      ({ symbol, square, step, until, size, place, unit, centre }),
+    ([[symbol, square], [step, until], [size, place, unit, ...centre]]) => ({
+      symbol,
+      square,
+      step,
+      until,
+      size,
+      place,
+      unit,
+      centre,
+    }),
   );
   return scene;
 }

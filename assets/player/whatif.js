@@ -17,11 +17,12 @@ const GRIP = 9;
 
 export class WhatIf {
   /** @param {import("./player.js").Player} player */
-  constructor(parent, player) {
+  constructor(after, player) {
     this.player = player;
-    this.result = element("div", "supposition", parent);
+    this.result = element("div", "supposition");
     this.result.setAttribute("aria-live", "polite");
-    this.row = element("p", "what-if", parent);
+    this.row = element("p", "what-if");
+    after.after(this.result, this.row);
     const label = element("label", "", this.row);
     this.name = element("span", "", label);
     this.input = Object.assign(element("input", "", label), { type: "text", inputMode: "decimal", size: 9 });
@@ -79,7 +80,8 @@ export class WhatIf {
     player.root.classList.toggle("ss-supposing", Boolean(size));
     for (const plot of player.stage.plots.values()) {
       plot.overlays = plot.overlays.filter((overlay) => overlay !== this.overlay);
-      if (size && (plot.panel?.equal || plot.slot === "main" || plot.panel?.id === "slice")) plot.overlays.push(this.overlay);
+      if (size && (plot.panel?.equal || plot.slot === "main" || plot.panel?.id === "slice"))
+        plot.overlays.push(this.overlay);
     }
     if (!size) return;
     player.pause();
@@ -103,7 +105,13 @@ export class WhatIf {
   write() {
     const { answer, result, choice } = this;
     const sentence = element("p", "sentence");
-    if (!answer?.refused) element("b", "", sentence, `Suppose ${choice.symbol} = ${answer?.to.size ?? this.size}, not ${num(choice.size, 4)}. `);
+    if (!answer?.refused)
+      element(
+        "b",
+        "",
+        sentence,
+        `Suppose ${choice.symbol} = ${answer?.to.size ?? this.size}, not ${num(choice.size, 4)}. `,
+      );
     sentence.append(answer?.text ?? "Working it out…", " ");
     if (answer?.verdict) element("b", answer.rejected === false ? "holds" : "fails", sentence, answer.verdict);
     result.replaceChildren(sentence);

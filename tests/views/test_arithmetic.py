@@ -28,7 +28,7 @@ def worked_out(template, numbers):
     text = re.sub(r"\|([^|]*)\|", r"abs(\1)", re.sub(r"\^\{(.*?)\}", r"**\1", text))
     for sign, python in {"−": "-", "·": "*", "²": "**2", "½": "0.5", "⁴": "**4"}.items():
         text = text.replace(sign, python)
-    return eval(text)  # noqa: S307
+    return eval(text)
 
 
 @pytest.mark.parametrize("solver", SOLVERS, ids=lambda each: each.id)
@@ -67,7 +67,15 @@ def test_a_students_arithmetic_is_read_from_the_pseudocode_and_a_wrong_line_is_l
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("a − b − a", -3), ("a/b·a", 4 / 3), ("−a²", -4), ("ab²", 18), ("a|a − b|", 2), ("(a + b)/(−½a)", -5), ("a +", None)],
+    [
+        ("a − b − a", -3),
+        ("a/b·a", 4 / 3),
+        ("−a²", -4),
+        ("ab²", 18),
+        ("a|a − b|", 2),
+        ("(a + b)/(−½a)", -5),
+        ("a +", None),
+    ],
 )
 def test_expressions_are_read_as_in_a_book(text, value):
     found = expression(text, frozenset("ab"))

@@ -49,7 +49,10 @@ def test_in_mid_run_it_is_the_first_trial_of_a_run_that_starts_there(name, optio
     for step in trials[:1] if name == "filter-sqp" else trials[::3]:
         v, other = run.variables(step), supposed(run, experiment.start, step, size)
         real = ss.solve(name, problem, x0=v["x"], max_iterations=1, **options, **first(size, v))
-        (numbers, reason), (real_numbers, real_reason) = decision(other.run.events, other.trial), decision(real.events, 0)
+        (numbers, reason), (real_numbers, real_reason) = (
+            decision(other.run.events, other.trial),
+            decision(real.events, 0),
+        )
         assert numbers == pytest.approx(real_numbers, rel=1e-12) and reason == real_reason
         assert other.run.events[other.verdict].reason == reason
 

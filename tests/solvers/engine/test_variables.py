@@ -146,7 +146,9 @@ def test_a_students_solver_gets_its_variables_from_its_events(monkeypatch):
     assert [trace.variables(step)["damping"] for step in (0, 7, 8)] == [2, 4, 8] and v["energy"] == 7
 
 
-@pytest.mark.parametrize("file", sorted((Path(__file__).parents[1] / "storage" / "version-1").iterdir()), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "file", sorted((Path(__file__).parents[1] / "storage" / "version-1").iterdir()), ids=lambda p: p.stem
+)
 def test_a_version_1_trace_shows_what_its_events_hold(file):
     trace = ss.load(file)
     trials = [step for step, event in enumerate(trace.events) if type(event) is ss.Trial and event.role == "step"]
