@@ -182,7 +182,7 @@ class Variables:
     def _follow(self, event: Event) -> dict[str, Value]:
         """Keep what derived values need. Returns the variables that the event outdates without naming them."""
         if type(event) is Trial:
-            if event.origin is None or _same(event.origin, self._origin[0]):
+            if event.origin is None or same(event.origin, self._origin[0]):
                 self.trials.append(Tried(event, *self._origin))
             else:
                 self.trials.append(Tried(event, event.origin, math.nan, None))
@@ -193,7 +193,7 @@ class Variables:
                 return self._forgotten()
         elif type(event) is Model:
             self.model, self._origin = event, (event.centre, event.f, self.gradient(event))
-        elif type(event) is Region and not _same(event.centre, self._origin[0]):
+        elif type(event) is Region and not same(event.centre, self._origin[0]):
             self._origin = event.centre, math.nan, None
         elif type(event) is FilterChange:
             for entry in event.removed:
@@ -201,7 +201,7 @@ class Variables:
             self.entries[event.entry] = event.vector
         elif type(event) is Stop and event.x is not None:
             changes = self._forgotten() if self.run.counts[self.step][0] > max(self._k, 0) else {}
-            if changes or not (self._iterate and _same(event.x, self._iterate.x)):
+            if changes or not (self._iterate and same(event.x, self._iterate.x)):
                 answer: dict[str, Value] = {"x": event.x, "f": event.f, "g": UNKNOWN}
                 for name, place in self._places:
                     if place.event == "iteration" and place.name in answer:
@@ -218,12 +218,12 @@ class Variables:
         """The gradient at a model's centre, if any event has told it."""
         if model.gradient is not None:
             return model.gradient
-        if _same(model.centre, self._origin[0]):
+        if same(model.centre, self._origin[0]):
             return self._origin[2]
-        return self._iterate.g if self._iterate and _same(model.centre, self._iterate.x) else None
+        return self._iterate.g if self._iterate and same(model.centre, self._iterate.x) else None
 
 
-def _same(a: Vector, b: Vector) -> bool:
+def same(a: Vector, b: Vector) -> bool:
     return a is b or (a.shape == b.shape and bool((a == b).all()))
 
 
@@ -255,7 +255,7 @@ def _change(held: Variables, event: Event) -> Vector | None:
     for later in held.run.events[held.step + 1 : held.step + 12]:
         if isinstance(later, Iteration | Model):
             x, g = (later.x, later.g) if isinstance(later, Iteration) else (later.centre, later.gradient)
-            if g is not None and tried.origin_g is not None and _same(x, tried.event.x):
+            if g is not None and tried.origin_g is not None and same(x, tried.event.x):
                 return _difference(g, tried.origin_g)
     return UNKNOWN
 

@@ -45,7 +45,8 @@ def test_the_pane_shows_marks_and_copies_what_python_holds(play, page):
 
     player.go(step := steps_of(trace, ss.Test, name="filter", passed=False)[0])
     v, j = trace.variables(step)["v"], trace.events[step].facts["component"]
-    assert numbers_in(player.root.locator(".ss-working").first)[-5::3] == pytest.approx([abs(v[j]), np.linalg.norm(v)])
+    put_in = f"= {abs(v[j]):.10g}0.75 + 0.00707·{np.linalg.norm(v):.10g}0.25"  # the powers are superscripts
+    expect(player.root.locator(".ss-working").first).to_contain_text(put_in)
     player.root.get_by_text("Table of iterations").click()
     assert {"g₁", "d₂"} <= set(player.root.locator("th").all_inner_texts())
 
@@ -67,7 +68,7 @@ def test_predict_mode_gives_nothing_away_hints_and_explains(play):
         expect(player.root.locator(part)).to_be_hidden()
     assert player.pixels("bad") == []
     player.press("h")
-    expect(player.root.locator(".ss-working")).to_contain_text("= (4.732 − 5.392) / 1.536 = −0.4299")
+    expect(player.root.locator(".ss-working")).to_contain_text("= (4.7319 − 5.3919) / 1.536 = −0.4297")
     expect(player.root.locator(".ss-check")).to_contain_text("≥ 0.1?")
     player.root.get_by_role("button", name="Accepted").click()
     assert player.step == first and player.sentence.startswith("Not quite.Rejected.") and player.pixels("bad")
@@ -87,7 +88,7 @@ def test_what_if_the_ghost_starting_from_here_and_going_to_compare(page, app):
     page.goto(f"{app}/?problem=rosenbrock&solver=trust-region&step={step}")
     player = Driver(page)
     supposition = player.root.locator(".ss-supposition[aria-busy=false]")
-    page.wait_for_function("globalThis.stepscopeAsk")
+    page.wait_for_function("() => Boolean(globalThis.stepscopeAsk)")
     page.mouse.move(*player.place(v["x"][0] + v["Δ"], v["x"][1], "closeup"))
     page.mouse.down()
     page.mouse.move(*player.place(v["x"][0] + 0.3, v["x"][1], "closeup"), steps=4)

@@ -97,10 +97,10 @@ def test_a_question_reads_the_same_whatever_its_answer(name):
 
 
 def test_a_radius_that_stays_is_explained():
-    questions = scene_of(ss.solve("trust-region", "rosenbrock")).questions
+    questions = scene_of(ss.solve("trust-region", "rosenbrock", good_ratio=0.99)).questions
     stays = [each for each in questions if each.choices[each.answer] == "It stays"]
     for question in stays:
         r, length, radius = question.numbers
-        assert ("ended inside" in question.why) == (r > 0.75 and length < radius)
-        assert ("lies between" in question.why) == (0.25 <= r <= 0.75)
+        assert ("ended inside" in question.why) == (r > 0.99 and length < radius)
+        assert ("lies between" in question.why) == (0.25 <= r <= 0.99)
     assert len({each.why for each in stays}) == 2

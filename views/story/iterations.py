@@ -7,6 +7,7 @@ import numpy as np
 from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
+from ...solvers.engine.variables import same
 from ...solvers.events import Iteration, Model, Reference, Region, Trial, Verdict
 from .state import distance
 
@@ -25,12 +26,12 @@ def iteration_columns(run: Recording, listed: int) -> tuple[dict[str, Vector], d
     row: dict[str, float] = {"trials": 0, "rejected": 0}
     last: Iteration | None = None
     line: Model | None = None
-    trials: list[Trial] = []
+    trials: list[tuple[Trial, Model | None]] = []
     for step, (event, (k, f_evals, g_evals)) in enumerate(zip(run.events, run.counts, strict=True)):
         if type(event) is Iteration:
             moved = distance(event.x, last.x) if last and row["iteration"] == k - 1 else math.nan
             if last and not math.isnan(moved):
-                row["t"], vectors[-1]["d"] = _move(last, event, line, trials)
+                row["t"], vectors[-1]["d"] = _move(last, event, trials)
             row = {"iteration": k, "step": step, "f": event.f, "g_norm": event.g_norm, "distance": moved}
             row |= {"f_evals": f_evals, "g_evals": g_evals, "trials": 0, "rejected": 0}
             row["violation"] = event.number("violation") if constrained else math.nan
@@ -39,7 +40,7 @@ def iteration_columns(run: Recording, listed: int) -> tuple[dict[str, Vector], d
             last, line, trials = event, None, []
         elif type(event) is Trial:
             row["trials"] += 1
-            trials.append(event)
+            trials.append((event, line))
         elif type(event) is Verdict:
             row["rejected"] += event.rejected
         elif type(event) is Model:
@@ -53,19 +54,16 @@ def iteration_columns(run: Recording, listed: int) -> tuple[dict[str, Vector], d
     return columns, {name: _stacked([each.get(name) for each in vectors], listed) for name in "xgd"}
 
 
-def _move(old: Iteration, new: Iteration, line: Model | None, trials: list[Trial]) -> tuple[float, Vector]:
+def _move(old: Iteration, new: Iteration, trials: list[tuple[Trial, Model | None]]) -> tuple[float, Vector]:
     """t and d, if the new iterate was found on a line from the old one. Else NaN and the whole move."""
     move = new.x - old.x
-    taken = next((each for each in trials[::-1] if each.t and (each.x is new.x or np.array_equal(each.x, new.x))), None)
-    if taken is None or not taken.t:
-        return math.nan, move
-    origin = taken.origin if taken.origin is not None else line.centre if line else old.x
-    if origin is not old.x and not np.array_equal(origin, old.x):
-        return math.nan, move
-    known = line.array("direction") if line else move[:0]
-    return taken.t, known if known.shape == move.shape and np.array_equal(
-        old.x + taken.t * known, new.x
-    ) else move / taken.t
+    for trial, line in reversed(trials):
+        origin = trial.origin if trial.origin is not None else line.centre if line else old.x
+        if trial.t and same(trial.x, new.x) and same(origin, old.x):
+            known = line.array("direction") if line else move[:0]
+            fits = known.shape == move.shape and same(old.x + trial.t * known, new.x)
+            return trial.t, known if fits else move / trial.t
+    return math.nan, move
 
 
 def _stacked(vectors: list[Vector | None], listed: int) -> Matrix:

@@ -49,10 +49,10 @@ def test_x_f_and_g_are_the_problems_own_and_the_step_leads_to_the_trial(solver):
                 assert near(v["f"], norm(problem.F(v["x"])) ** 2 / 2 if "F" in v else problem.f(v["x"]))
                 assert "F" not in v or near(v["F"], problem.F(v["x"]))
                 assert "g" not in v or near(v["g"], problem.grad(v["x"]))
-            elif type(event) is ss.Trial and event.role == "step" and event.line not in OTHER_STEPS.get(solver.id, ()):
-                if "d" in v:
-                    origin = v["z"] if event.line == "trial" and "T" in v else v["x"]
-                    assert near(origin + (1 if event.t is None else v["t"]) * v["d"], event.x, 1e-12), (step, event)
+            elif type(event) is ss.Trial and event.role == "step" and "d" in v:
+                origin = v["z"] if event.line == "trial" and "T" in v else v["x"]
+                reached = origin + (1 if event.t is None else v["t"]) * v["d"]
+                assert near(reached, event.x, 1e-12) or event.line in OTHER_STEPS.get(solver.id, ()), (step, event)
         assert np.array_equal(trace.variables(-1)["x"], trace.x)
 
 
