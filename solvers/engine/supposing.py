@@ -35,7 +35,8 @@ def supposed(run: Recording, again: Callable[[], Run], step: int, size: float) -
     first.calls.choose = note
     for _ in islice(lazily(first), step + 1):
         emitted += 1
-    if not (choices and emitted > step and type(run.events[step]) is Trial):
+    trials = [at for at, event in enumerate(run.events[: step + 1]) if type(event) is Trial and event.role == "step"]
+    if not (choices and [at for at in trials if at >= choices[-1]] == [step] and emitted > step):
         raise InputError("The method chose no radius or step length for this trial.")
     second, calls, since = again(), count(1), choices[-1]
     second.calls.choose = lambda own: size if next(calls) == len(choices) else own

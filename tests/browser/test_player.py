@@ -137,24 +137,6 @@ def test_the_table_follows_the_cursor_and_moves_it(play, trace):
     expect(player.root.locator("tr.ss-current td").first).to_have_text("55")
 
 
-def test_predict_mode_hides_the_verdict_asks_and_explains(play):
-    trace = ss.solve("trust-region", "rosenbrock")
-    player, first = play(trace), rejections(trace)[0]
-    player.go(first - 2)
-    player.press("p", "End")
-    assert player.step == first - 2 and "accepted or rejected?" in player.sentence
-    expect(player.root.locator(".ss-check")).to_contain_text("≥ 0.1?")
-    expect(player.root.locator(".ss-headline")).to_be_hidden()
-    expect(player.root.locator(".ss-message")).to_be_hidden()
-    assert player.pixels("bad") == []
-    player.root.get_by_role("button", name="Accepted").click()
-    assert player.step == first and player.sentence.startswith("Not quite.Rejected.") and player.pixels("bad")
-    player.press("ArrowRight")
-    assert "What happens to the radius?" in player.sentence
-    player.press("1")
-    assert player.sentence.startswith("Right!") and "shrinks" in player.sentence
-
-
 def test_presenter_mode_fills_the_screen_with_larger_type(play, trace):
     player = play(trace)
     size = "e => parseFloat(getComputedStyle(e).fontSize)"

@@ -68,7 +68,7 @@ class Arithmetic:
     def _read(self, test: Test) -> tuple[str, list[str], list[list[_Way]]]:
         """The formula, its two sides, and for each the ways in which it may be worked out."""
         line = self._held.run.method.pseudocode.get(test.line, "")[:300]
-        names = frozenset([*self._held.symbols, *test.facts, "predicted fall", "n"])
+        names = frozenset([*self._held.symbols, *test.facts, "predicted fall", "n", "g"])
         formula, sides = test.formula or test.name, [side.strip() for side in _RELATION.split(test.formula)]
         if not test.formula and _RELATION.findall(line) in ([test.relation], [_SIGNS[test.relation]]):
             before, after = _RELATION.split(line)
@@ -106,6 +106,8 @@ class Arithmetic:
             return lambda test: self._predicted(test) * (-1 if text[0] == "m" else 1)
         if text.startswith("‖"):
             return lambda _: norm(v) if (v := self._vector(text[1:-1])).size else math.nan
+        if text == "gᵀd" and "g" not in held.symbols:  # a method for equations knows the slope without holding g
+            return lambda _: _scalar(held.model.facts.get("slope")) if held.model else math.nan
         if "ᵀ" in text:
             return lambda _: _dot(*map(self._vector, text.split("ᵀ", 1)))
         name = text.removesuffix("(x)")

@@ -47,6 +47,7 @@ class Story(Sentences):
         self._arithmetic = Arithmetic(self.variables)
         self._checks: dict[int, Check] = {}
         """By the `id` of their tests."""
+        self._offered: ev.Region | None = None
         self._judged: tuple[int, float, float] | None = None
         """The step of the latest verdict and its trial's ratio and length, until the radius has been asked about."""
 
@@ -123,7 +124,8 @@ class Story(Sentences):
             until += 1
         if t and "t" in symbols:
             self.scene.choices.append(Choice("t", self.step, until, abs(t), (), False, self.place(tried), 1.0))
-        elif self.region and "Δ" in symbols and (length := tried.length) > 0:
+        elif self.region and self.region is not self._offered and "Δ" in symbols and (length := tried.length) > 0:
+            self._offered = self.region  # a second trial in one region corrects the first, and has no choice of its own
             extent = float(np.abs(tried.event.x - tried.origin).max()) if self.square_region else length
             place, centre = self.place(tried), self.map.xy(self.region.centre)
             unit = extent / abs(place) if place else 1.0

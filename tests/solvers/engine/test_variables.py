@@ -1,6 +1,7 @@
 """Every solver's variables obey its own equations, which are written out again here."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -18,7 +19,7 @@ SOLVERS = [each for each in registry.solvers() if each.family != "own" and not e
 @cache
 def traces(name):
     experiments = [Experiment.of_example(name, example) for example in registry.solver(name).examples]
-    return [ss.Trace.of(each.start(), range(25)) for each in experiments]
+    return [ss.Trace.of(replace(each, options={**each.options, "max_iterations": 25}).start()) for each in experiments]
 
 
 def held_at(name, kind, /, **fields):
@@ -64,6 +65,11 @@ DIRECTIONS = {
     "barzilai-borwein": lambda v: (v["d"], -v["σ"] * v["g"]),
     "newton": lambda v: (v["H"] @ v["d"], -v["g"]),
     "bfgs": lambda v: (v["B"] @ v["d"], -v["g"]),
+    "newton-raphson": lambda v: (v["J"] @ v["d"], -v["F"]),
+    "broyden": lambda v: (v["B"] @ v["d"], -v["F"]),
+    "gauss-newton": lambda v: (v["J"].T @ v["J"] @ v["d"], -v["J"].T @ v["r"]),
+    "levenberg-marquardt": lambda v: (v["J"].T @ v["J"] @ v["d"] + v["λ"] * v["d"], -v["J"].T @ v["r"]),
+    "adam": lambda v: (v["d"], -v["t"] * v["m̂"] / (np.sqrt(v["v̂"]) + v["ε"])),
     "impbot": lambda v: ((v["B"] + np.eye(2) / v["h"]) @ v["d"], -v["g"]),
     "adaptive-tr": lambda v: (v["d"], -min(1 / v["γ"], v["Δ"] / norm(v["g"])) * v["g"]),
     **dict.fromkeys(("dfsane", "nf-dfsane", "df-dfsane"), lambda v: (v["d"], -v["σ"] * v["F"])),
@@ -100,10 +106,17 @@ def test_the_ratio_follows_from_the_variables(name, matrix):
 
 
 def test_the_updates_follow_from_s_and_y():
-    for _, v, before in held_at("bfgs", ss.Model, line="update"):
-        B, s, y = before["B"], v["s"], v["y"]
+    for event, v, before in held_at("bfgs", ss.Model, line="update"):
+        s, y = v["s"], v["y"]
+        B = y @ y / (s @ y) * np.eye(2) if "rescaled" in event.facts else before["B"]  # as its pseudocode says
         assert near(v["B"] @ s, y, 1e-6)
         assert near(v["B"], B - np.outer(B @ s, B @ s) / (s @ B @ s) + np.outer(y, y) / (s @ y), 1e-6)
+    for _, v, _ in held_at("broyden", ss.Model, line="update"):
+        assert near(v["B"] @ v["s"], v["y"], 1e-6)
+    for _, v, before in held_at("momentum", ss.Model):
+        assert near(v["v"], v["β"] * before.get("v", 0) - v["t"] * v["g"])
+    for _, v, before in held_at("conjugate-gradient", ss.Model, kind="line"):
+        assert near(v["d"], -v["g"] + v.get("β", 0) * before.get("d", 0))
     for name, symbol in [("barzilai-borwein", "σ"), ("dfsane", "σ"), ("df-dfsane", "σ"), ("frscg", "θ")]:
         for event, v, _ in held_at(name, ss.ParameterChange, cause=""):
             assert event.name == "t" or near(v[symbol], v["s"] @ v["s"] / (v["s"] @ v["y"]), 1e-5)

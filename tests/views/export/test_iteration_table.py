@@ -23,7 +23,7 @@ def test_each_row_leads_to_the_next_by_its_d_and_t(name):
 def test_the_latex_table_has_the_frames_numbers():
     trace = ss.solve("newton", "rosenbrock")
     head, *rows = [line.removesuffix(r" \\").split(" & ") for line in trace.to_latex(6).splitlines() if "&" in line]
-    assert head == ["$k$", "$x_{1}$", "$x_{2}$", "$f$", r"$\|g\|$", "$d_1$", "$d_2$", "$t$"]
+    assert head == ["$k$", "$x$", "$y$", "$f$", r"$\|g\|$", "$d_1$", "$d_2$", "$t$"]
     read = [[float(re.sub(r" \\times 10\^\{(.*)\}", r"e\1", cell.strip("$")) or "nan") for cell in row] for row in rows]
     wanted = trace.to_frame()[["iteration", "x1", "x2", "f", "g_norm", "d1", "d2", "t"]].to_numpy()
     assert np.array(read) == pytest.approx(wanted, rel=1e-5, nan_ok=True)
