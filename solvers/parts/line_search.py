@@ -154,11 +154,11 @@ def wolfe(
             yield Stop(lines.reject, Status.STALLED, f"The line search found no good step in {tried} trials.")
         if not math.isfinite(length) or (high.t < math.inf and too_short((high.t - low.t) * d, start.x)):
             yield stalled(lines.reject)
-        if known and not tried:
+        own, t = t, problem.chosen(t)
+        if known and not tried and t == own:
             x, f = known
             yield Trial(lines.trial, x, f, t, facts={"reused": True})
         else:
-            t = problem.chosen(t)
             x = start.x + (d if t == 1 else t * d)
             f = problem.f(x)
             yield Trial(lines.trial, x, f, t)

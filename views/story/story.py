@@ -122,6 +122,8 @@ class Story(Sentences):
         events, symbols, t, until = self.run.events, self.variables.symbols, tried.event.t, self.step + 1
         while until < len(events) and isinstance(events[until], ev.Test | ev.Verdict):
             until += 1
+        if "corner" in tried.event.facts:  # it corrects another step, whose size is not chosen again
+            return
         if t and "t" in symbols:
             self.scene.choices.append(Choice("t", self.step, until, abs(t), (), False, self.place(tried), 1.0))
         elif self.region and self.region is not self._offered and "Δ" in symbols and (length := tried.length) > 0:

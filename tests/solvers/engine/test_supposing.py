@@ -37,7 +37,6 @@ def decision(events, start):
             for how in ("exact", "dogleg", "steihaug", "cauchy")
         ),
         ("gradient-descent", {}, lambda size, v: {"first_step": size}),
-        ("filter-sqp", {}, lambda size, v: {"radius": size}),
     ],
 )
 def test_in_mid_run_it_is_the_first_trial_of_a_run_that_starts_there(name, options, first, size):
