@@ -1,7 +1,7 @@
 """The method of multipliers. With its multipliers held at 0 it is the quadratic penalty method."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,14 +18,13 @@ from .descent import DESCENT, DESCENT_LINES, Descent, merit
 from .penalties import Augmented
 from .points import Evaluator, Iterate
 from .restoration import RESTORATION, Restoration, even_scales
+from .runaway import ran_away
 from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
 
 ENOUGH = 0.25
 """ρ stays if the constraints' error has fallen to this share of what it was at the last minimiser."""
 MOST_WEIGHT = 1e24
-RUNAWAY = 100.0
-"""Φ seems to have no minimum once the violation is this many times what it was, and at least this large."""
-STAYS, FAINT = 0.9, 1e-4
+STAYS, FAINT = 0.9, 1e-2
 """The violation is stuck if this share of it is left, while the constraints' pulls cancel to this share."""
 
 
@@ -69,6 +68,7 @@ def pseudocode(options: AugmentedOptions) -> Pseudocode:
         start = "choose x and ρ; Φ = f + ½ρΣ(broken cᵢ)²", "Φ, ρ, cᵢ"
         outer = {"weight": ("    raise ρ", "ρ")}
     lines = {"start": start, "check": UNTIL_KKT, **DESCENT_LINES, "level": ("  once x minimises Φ:", "Φ"), **outer}
+    lines["escape"] = "    if the violation is stuck: lower it alone, within Δ; λ = 0", "Δ"
     return Pseudocode(lines, KKT | RESTORATION | DESCENT | Glossary(SYMBOLS))
 
 
@@ -81,40 +81,50 @@ def augmented_lagrangian(counted: Counted, x: Vector, options: AugmentedOptions)
     descent, anchor = Descent(problem, options.tol), here
     lam, rho, last_error = np.zeros_like(here.c), options.weight, math.inf
     while True:
-        penalty = Augmented(lam, rho * scales**2, problem.equalities)
-        facts: dict[str, Fact] = {"rho": rho, "shifts": lam, "merit": merit(penalty, here)}
-        standing = Standing(problem, here, options)
+        penalty, standing = Augmented(lam, rho * scales**2, problem.equalities), Standing(problem, here, options)
+        facts: dict[str, Fact] = {"rho": rho, "shifts": lam, "scales": scales, "merit": merit(penalty, here)}
         yield from standing.check("check", **facts, multipliers=penalty.multipliers(here.c))
         if there := (yield from descent.step(here, penalty)):
             here = there
-            if _broken(there, scales, problem) > RUNAWAY * max(1.0, _broken(anchor, scales, problem)):
-                yield Safeguard("weight", "runaway")
+            if (yield from ran_away("weight", problem, anchor, there, scales)):
                 yield from descent.curvature.forget("weight")
                 here, rho = anchor, (yield from _raise(rho, options, "runaway"))
             continue
 
         error = float(np.abs(scales * penalty.errors(here.c)).max(initial=0.0))
-        pulls = scales**2 * np.where(here.c < 0, 1, -1) * violations(here.c, problem.equalities)
-        cancel = norm(pulls @ here.J) <= FAINT * float(np.abs(pulls) @ here.slopes)
-        if not standing.feasible and cancel and error > STAYS * last_error:
-            here = yield from Restoration(problem, "weight", scales).probe(here, pulls)
-            yield from descent.curvature.forget("weight")
+        if not standing.feasible and error > STAYS * last_error and _pulls_cancel(here, penalty):
+            here = yield from _escape(problem, here, scales, options)
+            yield from descent.curvature.forget("escape")
+            scales = yield from even_scales("escape", here)
             lam, anchor, last_error = np.zeros_like(lam), here, math.inf
             continue
         if rho >= MOST_WEIGHT:
             yield standing.stalled("weight", "A larger ρ no longer helps.")
-        enough = False
         if options.multipliers:
             lam = penalty.multipliers(here.c)
             yield Model("multipliers", here.x, here.f, kind="multipliers", facts={"shifts": lam})
-            enough = last_error == math.inf or (yield from _fell_enough(error, last_error))
-        if not enough:
+        if not (options.multipliers and (last_error == math.inf or (yield from _fell_enough(error, last_error)))):
             rho = yield from _raise(rho, options, "minimised")
         anchor, last_error = here, error
 
 
-def _broken(point: Iterate, scales: Vector, problem: Evaluator) -> float:
-    return float(scales @ violations(point.c, problem.equalities))
+def _pulls_cancel(here: Iterate, penalty: Augmented) -> bool:
+    """Whether the broken constraints pull against each other, so that a larger ρ would not move x."""
+    pulls = replace(penalty, lam=np.zeros_like(here.c)).multipliers(here.c)
+    return norm(pulls @ here.J) <= FAINT * float(np.abs(pulls) @ here.slopes)
+
+
+def _escape(problem: Evaluator, here: Iterate, scales: Vector, options: AugmentedOptions) -> Steps[Iterate]:
+    """Leave f aside and seek a feasible point. If none is found, the run stops."""
+    yield Safeguard("escape", "restoration")
+    restoration, radius = Restoration(problem, "escape", scales), 1.0
+    while True:
+        there, radius, multipliers = yield from restoration.step(here, radius)
+        if not there:
+            there, radius = (yield from restoration.probe(here, multipliers)), 1.0
+        if (standing := Standing(problem, here := there, options)).feasible:
+            return here
+        yield standing.iteration("escape")
 
 
 def _fell_enough(error: float, last: float) -> Steps[bool]:

@@ -39,7 +39,8 @@ class Curvature:
 
     def learn(self, line: str, old: Iterate, new: Iterate, multipliers: Vector) -> Events:
         s, y = new.x - old.x, new.gradient - old.gradient - multipliers @ (new.J - old.J)
-        B, damped = damped_bfgs(self.B, s, y)
+        # Where the Lagrangian curves down, Powell's blend can swell B without bound. Then B only flattens along s.
+        B, damped = damped_bfgs(self.B, s, y if s @ y > 0 else 0 * y)
         if not (np.isfinite(B).all() and (np.diag(B) > 0).all()):
             yield from self.forget(line)
             return

@@ -74,6 +74,8 @@ class Evaluator:
         self._problem, self.chosen = problem, problem.chosen
         c = problem.c(x0)
         self.equalities = problem.equalities
+        self.walls = np.zeros(c.size, dtype=bool)
+        """The inequalities beyond which a point counts as undefined."""
         self.start = self._sample(x0, c)
 
     def at(self, x: Vector) -> Sample:
@@ -81,7 +83,7 @@ class Evaluator:
 
     def _sample(self, x: Vector, c: Vector) -> Sample:
         f = self._problem.f(x)
-        defined = math.isfinite(f) and finite(c)
+        defined = math.isfinite(f) and finite(c) and not (c[self.walls] < 0).any()
         return Sample(x, f, c, float(violations(c, self.equalities).sum()) if defined else math.inf)
 
     def differentiate(self, point: Sample) -> Iterate | None:

@@ -1,6 +1,7 @@
 """The search for a feasible point, which leaves f aside: trust-region steps on the violation, then probes."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -141,7 +142,7 @@ class Restoration:
         line, problem, h = self._line, self._problem, self._total(here.c)
         yield Safeguard(line, "probe")
         level, conflict = float(multipliers @ here.c), True
-        for step in _around(here):
+        for step in self._around(here, multipliers):
             point = problem.at(here.x + step)
             if point.defined and (gain := h - self._total(point.c)) > _PROBE_GAIN * h:
                 yield Trial(line, point.x, point.f, facts={**point.facts, "step": "probe"})
@@ -157,16 +158,19 @@ class Restoration:
         yield _no_feasible_point(line, here, conflict and level < -float(np.abs(multipliers) @ here.rounding))
         return here
 
-
-def _around(here: Iterate) -> Iterator[Vector]:
-    """Downhill for f, along two diagonals (xy = 1 is level along both axes at 0), and along the axes."""
-    n = here.x.size
-    diagonals = [np.ones(n), np.append(-1.0, np.ones(n - 1))] if n > 1 else []
-    directions = [*diagonals, *np.eye(n)[:: 1 + (n - 1) // _MOST_AXES]]
-    for length in _PROBES:
-        for d in directions:
-            step = length * (1 + norm(here.x)) * d / norm(d)
+    def _around(self, here: Iterate, multipliers: Vector) -> Iterator[Vector]:
+        """Along two diagonals and the axes, downhill for f first. Then where Σλᵢcᵢ curves up most, if it does."""
+        n, size = here.x.size, 1 + norm(here.x)
+        diagonals = [np.ones(n), np.append(-1.0, np.ones(n - 1))] if n > 1 else []
+        for length, d in product(_PROBES, [*diagonals, *np.eye(n)[:: 1 + (n - 1) // _MOST_AXES]]):
+            step = length * size * d / norm(d)
             yield from (-step, step) if here.gradient @ step > 0 else (step, -step)
+        if 2 < n <= _MOST_AXES:
+            near = [self._problem.differentiate(self._problem.at(here.x + _NEAR * size * e)) or here for e in np.eye(n)]
+            bends = np.array([multipliers @ (point.J - here.J) for point in near])
+            values, vectors = np.linalg.eigh(bends + bends.T)
+            for length, sign in product(_PROBES, (1, -1)) if values[-1] > 0 else ():
+                yield sign * length * size * vectors[:, -1]
 
 
 def _no_feasible_point(line: str, here: Iterate, conflict: bool) -> Stop:

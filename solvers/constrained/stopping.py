@@ -68,6 +68,15 @@ def huge_multiplier(largest: float, slope: float) -> str:
     )
 
 
+def stop_if_unbounded(line: str, problem: Evaluator, here: Iterate, options: KktOptions) -> Events:
+    start = problem.start
+    if norm(here.x) > _FAR * max(1.0, norm(start.x)) and here.f < start.f - 1e3 * max(1.0, abs(start.f)):
+        allowed = options.feasibility_tol + 1e6 * here.rounding
+        if (violations(here.c, problem.equalities) <= allowed).all():
+            detail = "x has run off within the constraints while f kept improving, so there seems to be no optimum."
+            yield Stop(line, Status.UNBOUNDED, detail)
+
+
 class Standing:
     """How an iterate stands against the Karush-Kuhn-Tucker conditions."""
 
@@ -97,16 +106,7 @@ class Standing:
                 yield self.stop(line, Status.CONVERGED, state(self.worst, self.share) + warning)
         else:
             yield Test(line, "feasible", self.worst, "<=", options.feasibility_tol, "worst violation ≤ δ", None)
-        if self._ran_off():
-            detail = "x has run off within the constraints while f kept improving, so there seems to be no optimum."
-            yield Stop(line, Status.UNBOUNDED, detail)
-
-    def _ran_off(self) -> bool:
-        here, start = self._here, self._problem.start
-        if not (norm(here.x) > _FAR * max(1.0, norm(start.x)) and here.f < start.f - 1e3 * max(1.0, abs(start.f))):
-            return False
-        allowed = self._options.feasibility_tol + 1e6 * here.rounding
-        return bool((violations(here.c, self._problem.equalities) <= allowed).all())
+        yield from stop_if_unbounded(line, self._problem, here, options)
 
     def stop(self, line: str, status: Status, detail: str) -> Stop:
         return Stop(line, status, detail, facts={"violation": self._here.violation, "multipliers": self.multipliers})

@@ -62,8 +62,10 @@ def _classify(problem: Constrained, x: Vector, feasibility_tol: float, sense: Se
             f"The constraints leave no direction in which f improves, so this is a local {sense.best}.",
         )
     step, multipliers = _STEP * max(1.0, norm(x)), pulls / lengths
-    changes = [multipliers @ (problem.jac(x + step * z) - problem.jac(x - step * z))[active] for z in free.T]
-    own, bend = _own_curvature(problem, x, free, step), np.array(changes) @ free / (2 * step)
+    # The first row gives the multipliers' sum of the constraints; the others give sums whose gradients cancel at x.
+    sums = np.vstack([multipliers, _null_space(normals.T).T / lengths])
+    changes = np.array([sums @ (problem.jac(x + step * z) - problem.jac(x - step * z))[active] for z in free.T])
+    own, bend = _own_curvature(problem, x, free, step), changes[:, 0] @ free / (2 * step)
     hessian = own - (bend + bend.T) / 2
     if not np.isfinite(hessian).all():
         return None
@@ -72,9 +74,9 @@ def _classify(problem: Constrained, x: Vector, feasibility_tol: float, sense: Se
     if values[0] > 10 * doubt:
         where = "along the constraints" if holding.any() else "in every direction"
         return Status.CONVERGED, f"f curves {sense.up} {where}, so this is a local {sense.best}."
-    # Only with independent normals is a tangent sure to lead along the constraints.
-    along = free.T @ _null_space(normals)
-    if along.shape[1] == x.size - active.size > 0 and np.linalg.eigvalsh(along.T @ hessian @ along)[0] < -doubt:
+    # A tangent is sure to lead along the constraints if their normals are independent, or dependent ones bend alike.
+    along, regular = free.T @ _null_space(normals), norm(changes[:, 1:].ravel()) <= 1e-6 * step / max(1.0, norm(x))
+    if along.size and regular and np.linalg.eigvalsh(along.T @ hessian @ along)[0] < -doubt:
         if values[-1] < -doubt and equal[holding].all():
             words = (
                 f"This is a {sense.worst}, not a {sense.best}: f curves {sense.down} every way along the constraints."

@@ -19,7 +19,9 @@ _ROUNDING = 1e-15
 class ActiveSet:
     """Near x, ψ is a smooth function with gradient `g`, plus a crease along each active constraint."""
 
-    def __init__(self, here: Iterate, equalities: int, mu: float, epsilon: float) -> None:
+    def __init__(self, here: Iterate, equalities: int, mu: float, epsilon: float, scales: Vector | float = 1.0) -> None:
+        self.scales = scales
+        """What the constraints have been multiplied by. The stopping test is in the problem's own units."""
         self.here, self.mu, self._equalities = here, mu, equalities
         self.active = np.flatnonzero(np.abs(here.c) <= epsilon)
         self.signs = np.where(np.abs(here.c) > epsilon, violation_slopes(here.c, equalities), 0.0)
@@ -61,12 +63,16 @@ class ActiveSet:
 
     @property
     def worst_violation(self) -> float:
-        return violation(self.here.c, self._equalities)
+        return violation(self.here.c / self.scales, self._equalities)
+
+    @property
+    def total_violation(self) -> float:
+        return float(violations(self.here.c / self.scales, self._equalities).sum())
 
     @property
     def offset(self) -> float:
         """The worst violation, or distance from 0 of a constraint that has a multiplier."""
-        leaning = np.abs(self.here.c[self.active[self.bounded != 0]])
+        leaning = np.abs(self.here.c / self.scales)[self.active[self.bounded != 0]]
         return float(max(self.worst_violation, leaning.max(initial=0.0)))
 
     @property

@@ -22,6 +22,8 @@ STAYS = 0.9
 """V stays if lowering μ left more than this share of it."""
 CREEPS = 0.99
 """V still creeps down if the many steps at one μ left less than this share of it."""
+SHORT, SLOW_STEPS = 0.2, 8
+"""The method crawls once this many steps have gone less than that share of h."""
 
 
 class Controls:
@@ -32,6 +34,8 @@ class Controls:
         self.steps = 0
         """Steps accepted since μ last changed."""
         self._last_violation = math.inf
+        self._least_band = options.feasibility_tol
+        self._slow = 0
 
     @property
     def facts(self) -> dict[str, Fact]:
@@ -49,12 +53,30 @@ class Controls:
             if distance <= self.epsilon:
                 yield from self._narrow("accept", distance, "dropped")
 
+    def crawling(self, here: Iterate, there: Iterate | None, h: Vector) -> bool:
+        """Whether many steps have fallen far short of h, while the constraints are of unusual steepness."""
+        self._slow += there is None or norm(there.x - here.x) < SHORT * norm(h)
+        return self._slow >= SLOW_STEPS and bool((here.scales != 1).any())
+
+    def begin_again(self, scales: Vector) -> Events:
+        """In new units, what was learnt about μ, ε and τ means nothing."""
+        self.steps, self._slow, self._last_violation = 0, 0, math.inf
+        self._least_band = self._options.feasibility_tol * min(1.0, float(scales.min()))
+        first = {"mu": self._options.weight, "epsilon": self._widest, "tau": self._options.local_slope}
+        for name, value in first.items():
+            yield from self._set("rescale", name, value, "rescaled")
+
+    def back_off(self) -> Events:
+        """ψ had no minimum with this μ."""
+        self.steps = 0
+        return self._set("weight", "mu", max(self.mu * self._options.weight_factor, LEAST_WEIGHT), "infeasible")
+
     def tighten(self, step: str, sets: ActiveSet, h: Vector) -> Steps[bool]:
         """Change ε or τ so that the next step differs from the one that failed. False if neither can help."""
         furthest = float(np.abs(sets.here.c[sets.active]).max(initial=0.0))
         can_go_global = step != "global" and sets.slope > NO_SLOPE
         mostly_horizontal = step == "newton" and -float(sets.g @ h) > sets.gap
-        if furthest > self._options.feasibility_tol and not (can_go_global and mostly_horizontal):
+        if furthest > self._least_band and not (can_go_global and mostly_horizontal):
             yield from self._narrow("tighten", furthest, "failed")
         elif can_go_global:
             yield from self._set("tighten", "tau", sets.slope / 2, "failed")
@@ -93,7 +115,7 @@ class Controls:
         return not stuck
 
     def _narrow(self, line: str, distance: float, cause: str) -> Events:
-        return self._set(line, "epsilon", max(distance / 2, self._options.feasibility_tol), cause)
+        return self._set(line, "epsilon", max(distance / 2, self._least_band), cause)
 
     def _set(self, line: str, name: str, new: float, cause: str) -> Events:
         old = getattr(self, name)

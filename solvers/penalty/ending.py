@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.vectors import Matrix, norm
+from ...problems.vectors import Matrix, Vector, norm
 from ..constrained.stopping import huge_multiplier, state
 from ..events import Fact, Iteration, Stop
 from ..status import Status
@@ -23,16 +23,21 @@ class Ending(NamedTuple):
     sets: ActiveSet
     iteration: Iteration
 
+    @property
+    def _multipliers(self) -> Vector:
+        """Those of f and of the constraints as they were given."""
+        return self.sets.spread(self.sets.bounded) * self.sets.scales / self.sets.mu
+
     def stop(self, options: PenaltyOptions) -> Stop:
         sets = self.sets
-        facts: dict[str, Fact] = {"violation": sets.here.violation, "multipliers": sets.spread(sets.bounded) / sets.mu}
+        facts: dict[str, Fact] = {"violation": sets.total_violation, "multipliers": self._multipliers}
         return Stop(self.line, self.status, self._detail(options), facts=facts)
 
     def _detail(self, options: PenaltyOptions) -> str:
         sets, advice = self.sets, _scaling_advice(self.sets.here.J)
         if self.status is Status.INFEASIBLE:
             return (
-                f"The total violation stays at {sets.here.violation:.3g}, and no step that was tried lowers it "
+                f"The total violation stays at {sets.total_violation:.3g}, and no step that was tried lowers it "
                 "further. The constraints may contradict each other, or another start may meet them."
             )
         figures = state(sets.worst_violation, sets.imbalance)
@@ -41,7 +46,7 @@ class Ending(NamedTuple):
             return f"No step lowers the penalty function any more. {figures}{advice or usual}"
         if self.status is Status.ITERATION_LIMIT:
             return f"A pass is limited to pass_iterations = {options.pass_iterations:,}. {figures}{advice}"
-        largest = float(np.abs(sets.bounded).max(initial=0)) / sets.mu
+        largest = float(np.abs(self._multipliers).max(initial=0))
         return figures + huge_multiplier(largest, norm(sets.here.gradient))
 
 

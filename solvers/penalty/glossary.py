@@ -22,6 +22,7 @@ GLOSSARY = POINT | Glossary(
     {
         "equalities": "how many constraints are equalities",
         "pass": "1, or 2 in the second pass",
+        "scales": "the factor by which each constraint is multiplied, where not all are 1",
         "status": "how the first pass ended",
         "active": "1 for each active constraint",
         "signs": "the sign with which each violated constraint enters ψ",

@@ -1,11 +1,17 @@
 """The penalty function ψ = μf + V: the trials that are made on it, and their verdicts."""
 
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 
 from ...problems.vectors import Vector
 from ..constrained.points import Evaluator, Iterate, Sample
 from ..counted import Counted
 from ..events import Fact, Reason, Steps, Test, Trial, Verdict
+from ..parts.optimality import violations
+
+_Point = TypeVar("_Point", bound=Sample)
 
 
 def violation_slopes(c: Vector, equalities: int) -> Vector:
@@ -23,6 +29,25 @@ class Merit(Evaluator):
     def __init__(self, problem: Counted, x0: Vector) -> None:
         super().__init__(problem, x0)
         self.G = problem.least_squares[0] if problem.least_squares else None
+        self.scales = np.ones_like(self.start.c)
+        """The factors by which the method multiplies the constraints. They stay 1 unless it crawls."""
+
+    def at(self, x: Vector) -> Sample:
+        return self._scaled(super().at(x), self.scales)
+
+    def differentiate(self, point: Sample) -> Iterate | None:
+        found = super().differentiate(point)
+        return found and replace(found, J=self.scales[:, None] * found.J)
+
+    def rescale(self, here: Iterate, factors: Vector) -> Iterate:
+        """Multiply the constraints by these from now on, and return the iterate in the new units."""
+        self.scales = self.scales * factors
+        return replace(self._scaled(here, factors), J=factors[:, None] * here.J)
+
+    def _scaled(self, point: _Point, factors: Vector) -> _Point:
+        if not point.defined:
+            return point
+        return replace(point, c=(c := factors * point.c), violation=float(violations(c, self.equalities).sum()))
 
     def bend(self, d: Vector, otherwise: float) -> float:
         """The second derivative of f along d, where that is known."""

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from itertools import count
 
+import numpy as np
+
 from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector
 from ..constrained.points import Iterate
-from ..constrained.stopping import undefined_start
+from ..constrained.runaway import ran_away
+from ..constrained.stopping import stop_if_unbounded, undefined_start
 from ..counted import Counted
 from ..declaration import Example, Solver
 from ..events import Events, Iteration, Safeguard, Steps, Test
@@ -40,6 +43,7 @@ PSEUDOCODE = Pseudocode(
         "accept": ("  if ψ fell enough: move there", "ψ"),
         "reject": "  else correct or shorten the step, try again",
         "tighten": ("  if no try worked: shrink ε or τ", "ε, τ"),
+        "rescale": ("  if steep cᵢ make it crawl: scale them; reset μ, ε, τ", "cᵢ"),
         "again": ("if unsolved: once more, small μ and wide ε", "μ, ε"),
     },
     GLOSSARY,
@@ -62,14 +66,16 @@ def _one_pass(merit: Merit, here: Iterate, options: PenaltyOptions, number: int)
     controls, curvature = Controls(options, merit.worst_violation(here)), Curvature(merit.G, here.x.size, options)
     before: Iterate | None = None
     there: Iterate | None
+    anchor = here
     for k in count():
-        sets = ActiveSet(here, merit.equalities, controls.mu, controls.epsilon)
+        sets = ActiveSet(here, merit.equalities, controls.mu, controls.epsilon, merit.scales)
         facts = {"psi": here.psi(sets.mu), **here.facts, **controls.facts, "equalities": merit.equalities}
-        facts["pass"] = number
+        facts |= {"pass": number, "scales": merit.scales} if (merit.scales != 1).any() else {"pass": number}
         yield (iteration := Iteration("repeat", here.x, here.f, g_norm=sets.imbalance, facts=facts))
         yield sets.event("active")
         if (yield from _optimal(sets, options)):
             return Ending(Status.CONVERGED, "optimal", sets, iteration)
+        yield from stop_if_unbounded("optimal", merit, here, options)
         if k == options.pass_iterations:
             return Ending(Status.ITERATION_LIMIT, "repeat", sets, iteration)
 
@@ -79,7 +85,7 @@ def _one_pass(merit: Merit, here: Iterate, options: PenaltyOptions, number: int)
         if (yield from controls.exhausted(sets)):
             if not (there := (yield from _lower_weight(controls, sets, stepper))):
                 break
-            here = there
+            here = anchor = there
             continue
 
         yield from model.events("horizontal", sets)
@@ -90,7 +96,15 @@ def _one_pass(merit: Merit, here: Iterate, options: PenaltyOptions, number: int)
         else:
             step, there = "newton", (yield from stepper.newton_step(model.h))
 
-        if there:
+        if merit.G is None and there and (yield from ran_away("weight", merit, anchor, there, 1.0)):
+            yield from controls.back_off()
+            here, curvature = anchor, Curvature(None, here.x.size, replace(options, weight=controls.mu))
+        elif controls.crawling(here, there, model.h):
+            here = anchor = merit.rescale(there or here, here.scales)
+            yield Safeguard("rescale", "scaled-rows", facts={"scales": merit.scales})
+            yield from controls.begin_again(merit.scales)
+            curvature = Curvature(merit.G, here.x.size, options)
+        elif there:
             yield from controls.after_step(step, sets, there)
             before, here = here, there
         elif not (yield from controls.tighten(step, sets, model.h)):
@@ -143,12 +157,13 @@ def _again(merit: Merit, start: Iterate, options: PenaltyOptions, first: Ending)
     if wide == options:
         return first
     yield Safeguard("again", "second-pass", facts={"status": first.status.value})
+    merit.scales = np.ones_like(merit.scales)
     second = yield from _one_pass(merit, start, wide, 2)
     feasible = first.sets.worst_violation <= options.feasibility_tol
-    closer = second.sets.here.violation <= CLEARLY_CLOSER * first.sets.here.violation
+    closer = second.sets.total_violation <= CLEARLY_CLOSER * first.sets.total_violation
     if second.status is Status.CONVERGED or (closer and not feasible):
         return second
-    yield Safeguard("again", "first-pass-kept", facts={"violation": second.sets.here.violation})
+    yield Safeguard("again", "first-pass-kept", facts={"violation": second.sets.total_violation})
     yield replace(first.iteration, line="again")
     return first._replace(line="again")
 

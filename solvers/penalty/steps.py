@@ -17,6 +17,8 @@ _SEARCH_TRIALS = 20
 _NEWTON_TRIALS = 11
 _LONGEST_RETRY, _SHORTEST_RETRY = 0.7, 0.001
 """After a rejection, the next t of a search lies between these shares of the last."""
+_SHORTEST_GUESS = 0.1
+"""The same where the bend of f is only fitted to that trial."""
 _LOST = 1e-15
 """A step shorter than this share of 1 + ‖x‖ is lost in rounding."""
 _PROBE_LENGTH = 0.01
@@ -118,7 +120,7 @@ class Stepper:
                 seen = 2 * (point.f - here.f - t * float(here.gradient @ d)) / t / t
                 model = replace(model, z=z, bend=mu * merit.bend(d, seen), limit=_LONGEST_RETRY * t)
                 best = model.minimiser()
-                t = max(best, _SHORTEST_RETRY * t)
+                t = max(best, (_SHORTEST_GUESS if merit.G is None else _SHORTEST_RETRY) * t)
                 # The floor on t can put it where the model rises. The search goes on while some step may still gain.
                 predicted, hope = -float(model.change(t)), -float(model.change(best))
             else:

@@ -34,13 +34,14 @@ class Landscape:
         # With many constraints, those nearest to the end of the run are the ones that shape the answer.
         self._shown: list[int] = sorted(np.argsort(np.abs(values[-1]))[:_MOST_CURVES].tolist()) if values else []
         self.mu = self.epsilon = math.nan
+        self.scales: Vector = np.ones(self.count)
         self._bands = 0
         self._infeasible = run.status is Status.INFEASIBLE
 
     def psi(self) -> Function:
         """The penalty function for the current μ."""
-        mu, sampler = self.mu, self._sampler
-        return lambda rows: mu * sampler.f(rows) + violations(sampler.constraints(rows), self.equalities).sum(axis=1)
+        mu, sampler, scales = self.mu, self._sampler, self.scales
+        return lambda rows: mu * sampler.f(rows) + violations(sampler.constraints(rows), self.equalities) @ scales
 
     def draw_constraints(self) -> None:
         for i in self._shown:
@@ -58,6 +59,11 @@ class Landscape:
             names = self._sampler.remembered(f"names {self._map.plane.key}", self._place_names)
             for i, x in zip(names.get("constraints", ()), names.get("places", ()), strict=True):
                 self._map.point(x, _NAME, "end", indexed("c", int(i) + 1))
+
+    def rescale(self, scales: Vector) -> None:
+        """ψ and the bands are drawn anew at the next update, if the method has changed the constraints' factors."""
+        if scales.size == self.count and (scales != self.scales).any():
+            self.scales, self.mu, self.epsilon = scales, math.nan, math.nan
 
     def update(self, mu: float = math.nan, epsilon: float = math.nan) -> None:
         """Redraw whatever has changed."""
@@ -78,7 +84,7 @@ class Landscape:
             self._bands += len(self._shown)
             fill = _BAND.fill if epsilon < 1 else 0.15 / max(1, len(self._shown))  # wide bands pile up
             for i in self._shown if self._bands <= _MOST_BANDS else ():
-                style, shade = _BAND._replace(key=str(i), fill=fill), (-epsilon, epsilon)
+                style, shade = _BAND._replace(key=str(i), fill=fill), (-epsilon / self.scales[i], epsilon / self.scales[i])
                 map.terrain(f"band {i} {step}", self._constraint(i), style, "band", shade, share=_SMOOTH / 2)
 
     def _constraint(self, i: int) -> Function:

@@ -79,6 +79,7 @@ class PenaltyDrawing(Story):
         self.landscape.draw_constraints()
 
     def draw_iteration(self, event: ev.Iteration) -> None:
+        self.landscape.rescale(event.array("scales") if "scales" in event.facts else np.ones(self.landscape.count))
         self.landscape.update(event.number("mu"), event.number("epsilon"))
         if self.jumped:
             self.map.panel.series(math.nan, math.nan, styles.PATH)

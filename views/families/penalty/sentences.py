@@ -37,9 +37,17 @@ _SAFEGUARDS = {
     "step-failed": "No step of this kind lowered ψ enough, so x stays where it is.",
     "probe": "Lowering μ no longer lowers the violation. Before it gives up, the method probes a short way around x.",
     "second-pass": "This pass found no solution. The method starts again, with a small μ and a wide band ε.",
+    "scaled-rows": "The steps keep falling short, and the constraints are unusually steep or flat. From here on each "
+    "is multiplied by a power of ten that brings its slope near 1.",
+    "runaway": "The violation has grown a hundredfold, so ψ seems to have no minimum with this μ. The method goes back.",
+    "pole": "f plunges outside the constraints, which no μ can outweigh. The method goes back, and will not cross those "
+    "constraints again.",
     "first-pass-kept": "The second pass did no better, so the end of the first one stands.",
 }
 _CHANGES = {
+    ("mu", "rescaled"): "In the new units the weight μ goes from {old} to {new}, its first value.",
+    ("epsilon", "rescaled"): "In the new units the band ε goes from {old} to {new}, its first value.",
+    ("tau", "rescaled"): "In the new units the switch τ goes from {old} to {new}, its first value.",
     (
         "mu",
         "infeasible",
