@@ -102,6 +102,11 @@ class Counted:
         assert isinstance(self._problem, Constrained)
         return self._problem.equalities
 
+    def snapped(self, x: Vector) -> Vector:
+        """x, put back on any of the problem's bounds that it misses only by rounding."""
+        assert isinstance(self._problem, Constrained)
+        return self._problem._bounds.snapped(x) if self._problem._bounds else x
+
     @property
     def least_squares(self) -> tuple[Matrix, Vector] | None:
         """G and b, if the problem is to minimise ½‖Gx − b‖² under constraints."""

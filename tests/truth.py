@@ -49,7 +49,7 @@ def found(pattern, text):
 def merits(event):
     """The value of a point under each name that a sentence may give it."""
     psi = event.number("mu") * event.f + event.number("violation")
-    return {"f": event.f, "ψ": event.number("psi", psi)}
+    return {"f": event.f, "ψ": event.number("psi", psi), "Φ": event.number("merit")}
 
 
 class Reader:
@@ -107,10 +107,10 @@ class Reader:
             yield f"{symbol} = {number}", not known or shows(number, *known)
 
     def Iteration(self, event, text):
-        for name, old, new in found(r"(f|ψ) has \w+ from # to #", text):
+        for name, old, new in found(r"(f|ψ|Φ) has \w+ from # to #", text):
             yield f"that {name} was {old}", shows(old, merits(self.iterates[-2])[name])
             yield f"that {name} is {new}", shows(new, merits(event)[name])
-        for name, number in found(r"(?<!\w)(f|ψ) (?:=|is still) #", text):
+        for name, number in found(r"(?<!\w)(f|ψ|Φ) (?:=|is still) #", text):
             yield f"{name} = {number}", shows(number, merits(event)[name])
         for number in found(r"has length #", text):
             yield f"the length {number}", shows(number, event.g_norm)
@@ -128,7 +128,7 @@ class Reader:
             yield f"the radius {new}", shows(new, event.radius)
 
     def Trial(self, event, text):
-        for name, number in found(r"(f|ψ) is #(?: there|,)", text):
+        for name, number in found(r"(f|ψ|Φ) is #(?: there|,)", text):
             yield f"that {name} is {number}", shows(number, merits(event)[name])
         for number in found(r"(?:up|down) from #", text):
             earlier = [each for trial in self.trials[-40:-1] for each in merits(trial).values()]

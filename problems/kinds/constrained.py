@@ -10,7 +10,7 @@ from ..callables import UserFunction
 from ..errors import InputError
 from ..vectors import Matrix, Vector, as_start
 from .base import BaseProblem, Functions, half_squares
-from .bounds import bound_rows
+from .bounds import BoundRows, bound_rows
 from .objective import Objective
 from .rows import Rows
 
@@ -25,6 +25,7 @@ class Constrained(BaseProblem):
     objective: Objective
     """f without the constraints. `functions` are those of c."""
     _counts: tuple[int, int] | None = None
+    _bounds: BoundRows | None = None
 
     def __init__(
         self,
@@ -46,7 +47,7 @@ class Constrained(BaseProblem):
 
     def _constrain(self, eq: Rows, ineq: Rows, bounds: Any = None) -> None:
         fixed, limited = bound_rows(bounds, self.n)
-        blocks = eq, fixed, ineq, limited
+        blocks, self._bounds = (eq, fixed, ineq, limited), limited
 
         def value(x: Vector) -> Vector:
             parts = [block.values(x) for block in blocks]

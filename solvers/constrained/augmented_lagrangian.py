@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector, norm
 from ..counted import Counted
 from ..declaration import Example, Solver
@@ -16,7 +15,7 @@ from ..parts.optimality import violations
 from ..pseudocode import Glossary, Pseudocode, Symbol
 from .descent import DESCENT, DESCENT_LINES, Descent, merit
 from .penalties import Augmented
-from .points import Evaluator, Iterate
+from .points import MAX_N, Evaluator, Iterate
 from .restoration import RESTORATION, Restoration, even_scales
 from .runaway import ran_away
 from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
@@ -148,7 +147,27 @@ AUGMENTED_LAGRANGIAN = Solver(
     source="Nocedal and Wright, Numerical Optimization, 2nd edition (2006), chapter 17",
     when="A series of unconstrained problems. Without its multipliers it is the quadratic penalty method.",
     presets={"quadratic-penalty": {"multipliers": False}},
-    max_n=MAX_DENSE_N,
+    max_n=MAX_N,
     pseudocode_for=pseudocode,
-    examples=(Example("x", "y", "hs6", moment=Moment("trial")),),
+    examples=(
+        Example(
+            "Multipliers do the work",
+            "Each new λ shifts the minimiser of Φ towards the circle, while ρ stays small and the contours stay wide.",
+            "lagrange",
+            moment=Moment("model", {"kind": "multipliers"}),
+        ),
+        Example(
+            "The quadratic penalty",
+            "With no multipliers, the minimisers stay outside the circle. They near it only as ρ grows and the valley narrows.",
+            "lagrange",
+            preset="quadratic-penalty",
+            moment=Moment("parameter-change", {"name": "rho"}, nth=2),
+        ),
+        Example(
+            "An inactive constraint",
+            "The constraint that does not hold x back keeps the multiplier 0, and adds nothing to Φ.",
+            "inactive",
+            moment=Moment("stop"),
+        ),
+    ),
 )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector
 from ..counted import Counted
 from ..declaration import Example, Solver
@@ -13,7 +12,7 @@ from ..parts.arithmetic import noise
 from ..pseudocode import Glossary, Pseudocode, Symbol
 from .curvature import CURVATURE, Curvature
 from .pair_filter import PairFilter
-from .points import Evaluator, Iterate, Sample
+from .points import MAX_N, Evaluator, Iterate, Sample
 from .quadratic_program import Solution
 from .restoration import RESTORATION, Restoration, even_scales, resize, width
 from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
@@ -23,6 +22,7 @@ SWITCH = 1e-4
 """A step is meant to lower f if the model's fall q exceeds this times h²."""
 ENOUGH = 0.1
 """f must then fall by this share of q."""
+MOST_RESTARTS = 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ SYMBOLS: dict[str, Symbol | str] = {
 }
 FACTS = {
     "ceiling": "the bound on h that is the filter's first entry",
-    "entry": "the number of an entry that blocks the trial; 0 is the ceiling and -1 the current point",
+    "entry": "the number of the entry that a trial is held against; 0 is the ceiling and -1 the current point",
     "value": "the f of a pair that joins the filter",
     "size": "how many pairs the filter holds",
 }
@@ -192,8 +192,6 @@ class _Method:
         return True
 
 
-MOST_RESTARTS = 3
-
 FILTER_SQP = Solver(
     "filter-sqp",
     "Filter SQP",
@@ -204,6 +202,45 @@ FILTER_SQP = Solver(
     family="penalty",
     source="Fletcher, Leyffer and Toint (2002)",
     when="The first choice under constraints: any smooth f, and the start need not be feasible.",
-    max_n=MAX_DENSE_N,
-    examples=(Example("x", "y", "hs6", moment=Moment("trial")),),
+    max_n=MAX_N,
+    examples=(
+        Example(
+            "The filter blocks a trial",
+            "The trial beats x, but it lands behind the staircase: an earlier point was better in both h and f.",
+            "two-goals",
+            moment=Moment("verdict", {"reason": "not-better"}, nth=2),
+        ),
+        Example(
+            "Lagrange's condition",
+            "At the answer, ∇f and the constraint's gradient are parallel. The multiplier λ is the ratio between them.",
+            "lagrange",
+            moment=Moment("stop"),
+        ),
+        Example(
+            "The Maratos effect",
+            "The step lands much nearer to the answer, yet f and h both rise. With the correction off it is lost.",
+            "maratos",
+            {"correction": False},
+            moment=Moment("verdict", {"rejected": True}),
+        ),
+        Example(
+            "A second-order correction",
+            "The same rejected step, bent back onto the circle, lowers f and is accepted.",
+            "maratos",
+            moment=Moment("trial", {"step": "corrected"}),
+        ),
+        Example(
+            "A vertex",
+            "It takes two constraints to balance ∇f. Their arrows stand tip to tail in the KKT picture.",
+            "vertex",
+            moment=Moment("stop"),
+        ),
+        Example(
+            "Restoration",
+            "The square is too small to reach the linearised constraint, so the method first lowers h alone.",
+            "lagrange",
+            {"radius": 0.25},
+            moment=Moment("safeguard", {"name": "restoration"}),
+        ),
+    ),
 )

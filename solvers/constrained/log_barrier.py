@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from ...problems.errors import InputError, counted
-from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Vector
 from ..counted import Counted
 from ..declaration import Example, Solver
@@ -14,7 +13,7 @@ from ..pseudocode import Glossary, Pseudocode, Symbol
 from ..status import Status
 from .descent import DESCENT, DESCENT_LINES, Descent, merit
 from .penalties import Barrier
-from .points import Evaluator, Iterate
+from .points import MAX_N, Evaluator, Iterate
 from .restoration import RESTORATION, Restoration, even_scales, resize, width
 from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
 
@@ -121,6 +120,20 @@ LOG_BARRIER = Solver(
     family="penalty",
     source="Nocedal and Wright, Numerical Optimization, 2nd edition (2006), section 19.6",
     when="Inequalities only. Once inside the feasible set it stays there: the idea behind interior-point methods.",
-    max_n=MAX_DENSE_N,
-    examples=(Example("x", "y", "hs22", moment=Moment("trial")),),
+    max_n=MAX_N,
+    examples=(
+        Example(
+            "The central path",
+            "Each μ has its own minimiser inside. As μ falls, they lead into the corner.",
+            "vertex",
+            {"weight": 4.0, "weight_factor": 0.25},
+            moment=Moment("parameter-change", {"name": "mu"}, nth=3),
+        ),
+        Example(
+            "A start outside",
+            "The barrier is infinite at the start, so a first phase finds a point inside.",
+            "hs22",
+            moment=Moment("safeguard", {"name": "first-phase"}),
+        ),
+    ),
 )

@@ -8,7 +8,7 @@ from ..parts.arithmetic import noise
 from .points import Iterate, Sample
 
 BETA, GAMMA = 0.99, 1e-4
-"""To beat an entry, h must be at most β times its h, or f + γh at most its f."""
+"""To beat an entry, h must be below β times its h, or f + γh at most its f."""
 CEILING, CURRENT = 0, -1
 """The numbers of the first entry, which only bounds h, and of the current point."""
 
@@ -24,13 +24,18 @@ class PairFilter:
         self._joined = 0
 
     def test(self, line: str, point: Sample, current: Sample | None = None) -> Test:
-        """Against the entries and the current point. With no current point, the test is not about a trial."""
+        """Against the entries and the current point. With no current point, the test is not about a trial.
+
+        Its numbers are those against a pair that blocks the point, or else against the newest.
+        """
         rivals = self._entries | ({CURRENT: Pair(current.violation, current.f)} if current else {})
         h, f = point.violation, point.f + GAMMA * point.violation - noise(point.f)
-        blocking = [number for number, rival in rivals.items() if not (h <= BETA * rival.h or f <= rival.f)]
-        facts = {"entry": blocking[-1]} if blocking else {}
-        formula = "pairs that it fails to beat ≤ 0"
-        return Test(line, "beats the filter", len(blocking), "<=", 0, formula, -1 if current else None, facts=facts)
+        blocking = [number for number, rival in rivals.items() if not (h < BETA * rival.h or f <= rival.f)]
+        rival = rivals[entry := (blocking or [*rivals])[-1]]
+        trial, facts = -1 if current else None, {"entry": entry}
+        if blocking or h < BETA * rival.h:
+            return Test(line, "beats the filter", h, "<", BETA * rival.h, "its h < 0.99 of the pair’s h", trial, facts=facts)
+        return Test(line, "beats the filter", f, "<=", rival.f, "its f + h/10⁴ ≤ the pair’s f", trial, facts=facts)
 
     def add(self, line: str, point: Iterate) -> FilterChange:
         """The entries that are no better in either h or f leave."""

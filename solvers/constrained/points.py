@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...problems.errors import InputError
 from ...problems.vectors import EPSILON, Matrix, Vector, norm
 from ..counted import Counted
 from ..events import Fact
 from ..parts.arithmetic import finite
 from ..parts.optimality import violation, violations
 
+MAX_N, MAX_CONSTRAINTS = 200, 1000
+"""The limits of the methods in this folder, whose linear algebra is dense."""
 ORDINARY = 100.0
 """A constraint whose slope is within this factor of 1 needs no scaling."""
 
@@ -70,15 +73,19 @@ class Iterate(Sample):
 class Evaluator:
     """The problem as a constrained method sees it: f and c at a point, then their derivatives if they are wanted."""
 
-    def __init__(self, problem: Counted, x0: Vector) -> None:
+    def __init__(self, problem: Counted, x0: Vector, most: float = MAX_CONSTRAINTS) -> None:
         self._problem, self.chosen = problem, problem.chosen
         c = problem.c(x0)
+        if c.size > most:
+            message = f"This method is limited to {most:,} constraints and bounds, but there are {c.size:,}."
+            raise InputError(message, kind="limit", keys=["solver"])
         self.equalities = problem.equalities
         self.walls = np.zeros(c.size, dtype=bool)
         """The inequalities beyond which a point counts as undefined."""
         self.start = self._sample(x0, c)
 
     def at(self, x: Vector) -> Sample:
+        x = self._problem.snapped(x)
         return self._sample(x, self._problem.c(x))
 
     def _sample(self, x: Vector, c: Vector) -> Sample:

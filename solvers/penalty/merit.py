@@ -27,7 +27,7 @@ class Merit(Evaluator):
     """The problem as the method sees it. G is None unless f is a linear sum of squares."""
 
     def __init__(self, problem: Counted, x0: Vector) -> None:
-        super().__init__(problem, x0)
+        super().__init__(problem, x0, most=np.inf)
         self.G = problem.least_squares[0] if problem.least_squares else None
         self.scales = np.ones_like(self.start.c)
         """The factors by which the method multiplies the constraints. They stay 1 unless it crawls."""

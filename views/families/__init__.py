@@ -8,6 +8,8 @@ from ...problems.errors import InputError
 from ...solvers.engine.recording import Recording
 from ..pictures.plane import PlaneChoice
 from ..scene import Scene
+from ...problems.kinds import KINDS
+from .constrained.general import ConstrainedStory
 from .stories import STORIES, GeneralStory
 
 MAX_STEPS = 40_000
@@ -21,7 +23,7 @@ def scene_of(run: Recording, plane: PlaneChoice | None = None) -> Scene:
     if len(run.events) > MAX_STEPS:
         kept = slice(MAX_STEPS - 1)
         shown = replace(run, events=run.events[kept] + run.events[-1:], counts=run.counts[kept] + run.counts[-1:])
-    story = STORIES.get(run.method.id, GeneralStory)
+    story = STORIES.get(run.method.id, ConstrainedStory if KINDS[run.kind].constrained else GeneralStory)
     with np.errstate(all="ignore"):
         scene = story(shown, plane or PlaneChoice()).tell()
     if shown is not run:

@@ -1,13 +1,17 @@
 """Our minimisers inside `scipy.optimize.minimize`."""
 
+import math
+
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, basinhopping, minimize, rosen, rosen_der, rosen_hess
+from scipy.sparse import csr_array
+from scipy.optimize import BFGS, NonlinearConstraint, Bounds, LinearConstraint, basinhopping, minimize, rosen, rosen_der, rosen_hess
 
 import stepscope as ss
 from stepscope.solvers import registry
 
 START = [-1.2, 1.0]
+SQP = ss.scipy_method("filter-sqp")
 TRFBB = ss.scipy_method("trfbb")
 MINIMISERS = [each.id for each in registry.solvers() if each.kind == "objective" and each.family != "own"]
 
@@ -74,7 +78,7 @@ def test_both_callback_forms_and_stopping():
         ({"bounds": Bounds(-np.inf, 2)}, "ignore the bounds"),
         ({"constraints": {"type": "eq", "fun": sum}}, "ignore the constraints"),
         ({"constraints": [LinearConstraint([[1, 1]], 0, 1)]}, "ignore the constraints"),
-        ({"hess": "2-point"}, "hess must be a function"),
+        ({"hess": "4-point"}, "hess must be a function"),
         ({"options": {"xatol": 1}}, "no option called 'xatol'"),
     ],
 )
@@ -86,6 +90,73 @@ def test_what_would_be_ignored_is_refused(settings, words):
 def test_bounds_that_bind_nothing_pass_and_hessp_warns():
     with pytest.warns(RuntimeWarning, match="hessp"):
         assert minimize(rosen, START, (), TRFBB, rosen_der, None, rosen, [(None, np.inf)] * 2, []).success
+
+
+@pytest.mark.parametrize("solver", ["bfgs", "nelder-mead", "filter-sqp"])
+def test_the_objectives_own_exception_comes_through(solver):
+    class Enough(Exception):
+        pass
+
+    def f(x):
+        raise Enough("mine")
+
+    with pytest.raises(Enough, match="mine") as caught:
+        minimize(f, START, method=ss.scipy_method(solver))
+    assert caught.value.__context__ is None and caught.traceback[-1].name == "f"
+
+
+@pytest.mark.parametrize("hess", ["2-point", "3-point", "cs", BFGS()])
+def test_endless_budgets_and_estimated_hessians_are_taken(hess):
+    options = {"maxiter": np.inf, "maxfev": np.inf}
+    found = minimize(rosen, START, jac=rosen_der, hess=hess, method=ss.scipy_method("newton"), options=options)
+    assert found.success and found.x == pytest.approx([1, 1], abs=1e-5)
+
+
+ROWS = [[1, -2], [-1, -2], [-1, 2]]
+FORMS = {
+    "dictionaries": [{"type": "ineq", "fun": lambda x, a, b: a @ x + b, "args": (np.array(a), b)} for a, b in zip(ROWS, (2, 6, 2), strict=True)],
+    "one dictionary": {"type": "INEQ", "fun": lambda x: ROWS @ x + [2, 6, 2], "jac": lambda x: ROWS},
+    "linear": LinearConstraint(csr_array(np.array([[1.0, -2], [1, 2]])), [-2, -np.inf], [2, 6]),
+    "nonlinear": (NonlinearConstraint(lambda x: x[0] - 2 * x[1], -2, 2), NonlinearConstraint(lambda x: x @ x, 0, 50)),
+    "mixed": [
+        NonlinearConstraint(lambda x: [x[0] - 2 * x[1], x @ x], [-2, 1], [-2, np.inf], lambda x: [[1, -2], 2 * x]),
+        LinearConstraint([1, 2], ub=6),
+    ],
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("solver", "bounds"),
+    [("filter-sqp", [(0, None)] * 2), ("augmented-lagrangian", Bounds(0, np.inf)), ("exact-penalty", [(0, 9)])],
+)
+def test_constraints_are_taken_in_all_their_forms(solver, bounds, form):
+    """Example 16.4 of Nocedal and Wright (2006)."""
+    method = ss.scipy_method(solver)
+    found = minimize(lambda x, b: (x - b) @ (x - b), [2, -1], ([1, 2.5],), method, bounds=bounds, constraints=FORMS[form])
+    assert found.success and found.x == pytest.approx([1.4, 1.7], abs=1e-5) and found.maxcv <= 1e-8
+    assert sorted(found.multipliers)[-2:] == pytest.approx([0, 0.8], abs=1e-5)
+
+
+@pytest.mark.parametrize("start", [0.7, 1 / 3, 55.5, -4])
+def test_filter_sqp_keeps_to_the_bounds(start):
+    found = minimize(lambda x: x[0] + math.sqrt(x[0] - 0.1) ** 3, [start], method=SQP, bounds=[(0.1, None)])
+    assert found.success and found.x == pytest.approx([0.1], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "words"),
+    [
+        ({"type": "less", "fun": sum}, r"constraints\[0\] must be"),
+        ([{"type": "eq", "fun": sum}, sum], r"constraints\[1\] must be"),
+        (LinearConstraint([1, 2, 3], 0, 1), "3 columns"),
+        (NonlinearConstraint(lambda x: x, [0, 0, 0], 1), "has 2 values"),
+        (NonlinearConstraint(sum, 1, 0), "lb must not be larger"),
+    ],
+)
+def test_a_faulty_constraint_is_named(constraints, words):
+    with pytest.raises(ValueError, match=words):
+        minimize(rosen, START, method=SQP, constraints=constraints)
 
 
 def test_only_minimisers_are_offered():

@@ -10,6 +10,7 @@ from ....solvers import events as ev
 from ....solvers.engine.recording import Recording
 from ....solvers.penalty.kinked import KinkedModel
 from ...numbers import indexed, spans_decades
+from ...pictures.kkt import KktPicture, Survey
 from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
 from ...scene.scene import Tone
@@ -47,6 +48,7 @@ class PenaltyDrawing(Story):
         self.landscape = Landscape(self.map, run)
         count, equalities = self.landscape.count, self.landscape.equalities
         self.multipliers = Multipliers(self.scene, count, equalities)
+        self.kkt = KktPicture(self.map, run, Survey(self.sampler, run), "below")
         self.sets: ev.Model | None = None
         self.scene.tones = {**self.scene.tones, "weight": Tone("μ falls", "violet", "diamond", "Next fall of μ")}
         psi = [event.f for event in self.run.events if type(event) is ev.Iteration and event.f > 0]
@@ -84,6 +86,7 @@ class PenaltyDrawing(Story):
         if self.jumped:
             self.map.panel.series(math.nan, math.nan, styles.PATH)
         super().draw_iteration(event)
+        self.kkt.show()
         for chart, lines in _SERIES.items():
             for name, style in lines.items():
                 self.scene.panels[chart].series(self.k, event.number(name), style._replace(size=1.6, ghost=True))

@@ -9,6 +9,7 @@ from ....solvers import events as ev
 from ....solvers.events import Reason
 from ...numbers import apart, coordinates, indexed, num
 from ...story.state import distance
+from ..constrained.restoring import RUNAWAY
 from .marks import PenaltyDrawing
 
 _TESTS = {  # what to say when the test holds, and when it fails
@@ -39,9 +40,7 @@ _SAFEGUARDS = {
     "second-pass": "This pass found no solution. The method starts again, with a small μ and a wide band ε.",
     "scaled-rows": "The steps keep falling short, and the constraints are unusually steep or flat. From here on each "
     "is multiplied by a power of ten that brings its slope near 1.",
-    "runaway": "The violation has grown a hundredfold, so ψ seems to have no minimum with this μ. The method goes back.",
-    "pole": "f plunges outside the constraints, which no μ can outweigh. The method goes back, and will not cross those "
-    "constraints again.",
+    **RUNAWAY,
     "first-pass-kept": "The second pass did no better, so the end of the first one stands.",
 }
 _CHANGES = {
