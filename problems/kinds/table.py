@@ -120,9 +120,9 @@ KINDS: dict[Kind, Traits] = {
         vector="gradient",
         norm="Optimality residual",
         test="optimality",
-        default_solver="exact-penalty",
+        default_solver="filter-sqp",
         trial_problems=(("circle", 2), ("dropping", 2), ("infeasible", 2), ("hs65", 3)),
         benchmark_problems=("circle", "hs6", "hs14", "hs23", "hs42", "hs65"),
-        benchmark_solvers=("exact-penalty", "scipy-slsqp"),
+        benchmark_solvers=("filter-sqp", "exact-penalty", "scipy-slsqp"),
     ),
 }

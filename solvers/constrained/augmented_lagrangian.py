@@ -11,7 +11,6 @@ from ..declaration import Example, Solver
 from ..events import Events, Fact, Model, ParameterChange, Safeguard, Steps, Test
 from ..moments import Moment
 from ..options import Options, inherited, option
-from ..parts.optimality import violations
 from ..pseudocode import Glossary, Pseudocode, Symbol
 from .descent import DESCENT, DESCENT_LINES, Descent, merit
 from .penalties import Augmented
@@ -158,7 +157,7 @@ AUGMENTED_LAGRANGIAN = Solver(
         ),
         Example(
             "The quadratic penalty",
-            "With no multipliers, the minimisers stay outside the circle. They near it only as ρ grows and the valley narrows.",
+            "With no multipliers, each minimiser is off the circle. They near it only as ρ grows.",
             "lagrange",
             preset="quadratic-penalty",
             moment=Moment("parameter-change", {"name": "rho"}, nth=2),

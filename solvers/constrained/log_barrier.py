@@ -130,6 +130,12 @@ LOG_BARRIER = Solver(
             moment=Moment("parameter-change", {"name": "mu"}, nth=3),
         ),
         Example(
+            "A curved valley",
+            "Between the changes of μ this is an ordinary line search, with its rejected trials.",
+            "rosenbrock-disc",
+            moment=Moment("verdict", {"rejected": True}),
+        ),
+        Example(
             "A start outside",
             "The barrier is infinite at the start, so a first phase finds a point inside.",
             "hs22",

@@ -34,7 +34,9 @@ class PairFilter:
         rival = rivals[entry := (blocking or [*rivals])[-1]]
         trial, facts = -1 if current else None, {"entry": entry}
         if blocking or h < BETA * rival.h:
-            return Test(line, "beats the filter", h, "<", BETA * rival.h, "its h < 0.99 of the pair’s h", trial, facts=facts)
+            return Test(
+                line, "beats the filter", h, "<", BETA * rival.h, "its h < 0.99 of the pair’s h", trial, facts=facts
+            )
         return Test(line, "beats the filter", f, "<=", rival.f, "its f + h/10⁴ ≤ the pair’s f", trial, facts=facts)
 
     def add(self, line: str, point: Iterate) -> FilterChange:

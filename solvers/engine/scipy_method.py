@@ -116,9 +116,7 @@ def _renamed(options: Mapping[str, object]) -> dict[str, object]:
 
 def _hessian(hess: object) -> object:
     """None where SciPy's name or update strategy asks for an estimate: each solver has its own way to one."""
-    from scipy.optimize import HessianUpdateStrategy
-
-    if isinstance(hess, HessianUpdateStrategy) or (isinstance(hess, str) and hess in _DIFFERENCES):
+    if hasattr(hess, "get_matrix") or (isinstance(hess, str) and hess in _DIFFERENCES):
         return None
     if hess is not None and not callable(hess):
         raise InputError(f'hess must be a function, "2-point", "3-point" or "cs", not {quoted(hess)}.')
@@ -170,7 +168,7 @@ class _Follower:
         facts = self._latest.facts if self._latest and np.array_equal(self._latest.x, x) else {}
         worst = violation(problem.c(x), problem.equalities)
         gradient = {"jac": np.array(facts["gradient"])} if "gradient" in facts else {}
-        return {"maxcv": worst, "constr_violation": worst} | gradient
+        return {"maxcv": worst, "constr_violation": worst, **gradient}
 
     def result(self, run: Recording) -> "OptimizeResult":
         undefined = run.status in (Status.UNDEFINED, Status.UNDEFINED_START)

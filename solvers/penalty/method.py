@@ -212,6 +212,12 @@ EXACT_PENALTY = Solver(
             moment=Moment("model", {"kind": "kinked-line"}),
         ),
         Example(
+            "A steep constraint",
+            "The crease is so deep that every step along it falls short, until the method scales the constraint.",
+            "steep-circle",
+            moment=Moment("safeguard", {"name": "scaled-rows"}),
+        ),
+        Example(
             "The paper's own problem",
             "Ten variables and eight equalities. With the paper preset's wide band, all are active from the start.",
             "lsq-broyden-constraints",

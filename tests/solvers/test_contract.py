@@ -28,6 +28,11 @@ def every(condition=lambda solver: True):
     return pytest.mark.parametrize("solver", [s for s in SOLVERS if condition(s)], ids=lambda s: s.id)
 
 
+def problems_for(solver):
+    """A barrier takes no equalities."""
+    return ["dropping", "infeasible", "hs23", "vertex"] if solver.id == "log-barrier" else PROBLEMS[solver.kind]
+
+
 def minimises(solver):
     return solver.kind == "objective"
 
@@ -43,7 +48,7 @@ def variations(solver):
 @cache
 def audits(name):
     solver = registry.solver(name)
-    names = PROBLEMS[solver.kind]
+    names = problems_for(solver)
     runs = [Experiment(name, problem, options=BUDGET) for problem in names]
     runs += [Experiment(name, names[0], preset=p, options=BUDGET | values) for p, values in variations(solver)]
     runs += [Experiment.of_example(name, example) for example in solver.examples]
@@ -100,14 +105,14 @@ def test_each_example_has_its_moment(solver):
 
 @every()
 def test_lazy_events_equal_recorded_ones(solver):
-    name = PROBLEMS[solver.kind][0]
+    name = problems_for(solver)[0]
     assert tuple(ss.events(solver.id, name, **BUDGET)) == ss.solve(solver.id, name, **BUDGET).events
 
 
 @every()
 @pytest.mark.parametrize("limit", [1, 2, 7])
 def test_budgets_are_kept(solver, limit):
-    name = {"system": "no-root", "constrained": "hs6"}.get(solver.kind, "rosenbrock")
+    name = {"system": "no-root", "constrained": "hs65"}.get(solver.kind, "rosenbrock")
     short = ss.solve(solver.id, name, max_evaluations=limit)
     assert (short.status, short.f_evals) == ("evaluation-limit", limit)
     assert ss.solve(solver.id, name, max_iterations=limit).iterations <= limit

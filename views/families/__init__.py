@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems.errors import InputError
+from ...problems.kinds import KINDS
 from ...solvers.engine.recording import Recording
 from ..pictures.plane import PlaneChoice
 from ..scene import Scene
-from ...problems.kinds import KINDS
 from .constrained.general import ConstrainedStory
 from .stories import STORIES, GeneralStory
 

@@ -4,8 +4,18 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import (
+    BFGS,
+    Bounds,
+    LinearConstraint,
+    NonlinearConstraint,
+    basinhopping,
+    minimize,
+    rosen,
+    rosen_der,
+    rosen_hess,
+)
 from scipy.sparse import csr_array
-from scipy.optimize import BFGS, NonlinearConstraint, Bounds, LinearConstraint, basinhopping, minimize, rosen, rosen_der, rosen_hess
 
 import stepscope as ss
 from stepscope.solvers import registry
@@ -114,7 +124,10 @@ def test_endless_budgets_and_estimated_hessians_are_taken(hess):
 
 ROWS = [[1, -2], [-1, -2], [-1, 2]]
 FORMS = {
-    "dictionaries": [{"type": "ineq", "fun": lambda x, a, b: a @ x + b, "args": (np.array(a), b)} for a, b in zip(ROWS, (2, 6, 2), strict=True)],
+    "dictionaries": [
+        {"type": "ineq", "fun": lambda x, a, b: a @ x + b, "args": (np.array(a), b)}
+        for a, b in zip(ROWS, (2, 6, 2), strict=True)
+    ],
     "one dictionary": {"type": "INEQ", "fun": lambda x: ROWS @ x + [2, 6, 2], "jac": lambda x: ROWS},
     "linear": LinearConstraint(csr_array(np.array([[1.0, -2], [1, 2]])), [-2, -np.inf], [2, 6]),
     "nonlinear": (NonlinearConstraint(lambda x: x[0] - 2 * x[1], -2, 2), NonlinearConstraint(lambda x: x @ x, 0, 50)),
@@ -133,7 +146,9 @@ FORMS = {
 def test_constraints_are_taken_in_all_their_forms(solver, bounds, form):
     """Example 16.4 of Nocedal and Wright (2006)."""
     method = ss.scipy_method(solver)
-    found = minimize(lambda x, b: (x - b) @ (x - b), [2, -1], ([1, 2.5],), method, bounds=bounds, constraints=FORMS[form])
+    found = minimize(
+        lambda x, b: (x - b) @ (x - b), [2, -1], ([1, 2.5],), method, bounds=bounds, constraints=FORMS[form]
+    )
     assert found.success and found.x == pytest.approx([1.4, 1.7], abs=1e-5) and found.maxcv <= 1e-8
     assert sorted(found.multipliers)[-2:] == pytest.approx([0, 0.8], abs=1e-5)
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ....problems.vectors import Matrix, Vector, norm
+from ....problems.vectors import Matrix, Vector
 from ....solvers import events as ev
 from ....solvers.events import Reason
 from ...numbers import apart, num
@@ -119,7 +119,9 @@ class RestoringStory(ConstrainedStory):
         if corner.size:
             self.map.arrow(corner, event.x, BEND, "trial")
         self.map.point(event.x, styles.TRIAL, f"open {tried.number}")
-        self.map.focus(tried.origin, max(tried.length, min(2.5 * tried.length, self.region.radius if self.region else 0)))
+        self.map.focus(
+            tried.origin, max(tried.length, min(2.5 * tried.length, self.region.radius if self.region else 0))
+        )
 
     def on_slice(self, tried: Tried) -> bool:
         return False
@@ -139,7 +141,13 @@ class RestoringStory(ConstrainedStory):
 
     def say_trial(self, event: ev.Trial) -> str:
         h, probe = event.number("violation"), event.role == "probe" or event.facts.get("step") == "probe"
-        lead = "A probe" if probe else "Bent back towards the constraints, the step" if "corner" in event.facts else "The step"
+        lead = (
+            "A probe"
+            if probe
+            else "Bent back towards the constraints, the step"
+            if "corner" in event.facts
+            else "The step"
+        )
         if not math.isfinite(h):
             return f"{lead} lands where f or a constraint is undefined."
         before = self.iterate.number("violation") if self.iterate else math.nan

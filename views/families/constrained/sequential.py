@@ -102,7 +102,9 @@ class SequentialStory(RestoringStory):
             self._draw_slice(x, d, 0 * d, trial)
         elif event.kind == "bend" and self._direction.size:
             t = np.linspace(0, 1, 21)[:, None]
-            self.map.line(x + t * self._direction + t * t * event.array("bend"), BEND._replace(label="bent line"), "iteration")
+            self.map.line(
+                x + t * self._direction + t * t * event.array("bend"), BEND._replace(label="bent line"), "iteration"
+            )
             self._draw_slice(x, self._direction, event.array("bend"), trial)
         else:
             super().draw_model(event)
@@ -179,7 +181,9 @@ class SequentialStory(RestoringStory):
         if event.name == "level":
             if event.passed:
                 return "Φ is almost level here, so x is its minimiser. But that is not yet the problem's own solution."
-            return "Φ is not flat here to the tolerance, but no step gains more than rounding. x counts as its minimiser."
+            return (
+                "Φ is not flat here to the tolerance, but no step gains more than rounding. x counts as its minimiser."
+            )
         return super().say_test(event)
 
     def say_verdict(self, event: ev.Verdict) -> str:

@@ -123,7 +123,9 @@ class SqpStory(RestoringStory):
         if event.reason == Reason.ENOUGH_DECREASE:
             return "The filter allows it and f fell enough, so the step stands."
         rose = self.iterate and tried.event.f > self.iterate.f
-        return "A step for feasibility need only pass the filter, so the step stands" + (", though f rose." if rose else ".")
+        return "A step for feasibility need only pass the filter, so the step stands" + (
+            ", though f rose." if rose else "."
+        )
 
     def say_filter_change(self, event: ev.FilterChange) -> str:
         pair = f"(h, f) = ({num(event.number('violation'))}, {num(event.number('value'))})"

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ....problems.vectors import Matrix, Vector
+from ....problems.vectors import Vector
 from ....solvers.engine.recording import Recording
 from ....solvers.events import Iteration
 from ....solvers.parts.optimality import violations
 from ....solvers.status import Status
-from ...numbers import indexed, num
+from ...numbers import num
 from ...pictures.feasible_set import SMOOTH, FeasibleSet
 from ...pictures.map import Map
 from ...pictures.sampling import Function
@@ -63,5 +63,8 @@ class Landscape:
             self._bands += len(self._set.shown)
             fill = _BAND.fill if epsilon < 1 else 0.15 / max(1, len(self._set.shown))  # wide bands pile up
             for i in self._set.shown if self._bands <= _MOST_BANDS else ():
-                style, shade = _BAND._replace(key=str(i), fill=fill), (-epsilon / self.scales[i], epsilon / self.scales[i])
+                style, shade = (
+                    _BAND._replace(key=str(i), fill=fill),
+                    (-epsilon / self.scales[i], epsilon / self.scales[i]),
+                )
                 map.terrain(f"band {i} {step}", self._set.constraint(i), style, "band", shade, share=SMOOTH / 2)
