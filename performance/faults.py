@@ -125,12 +125,12 @@ def _false_success(run: Recording, derivative_free: bool) -> Iterator[str]:
     if not (np.isfinite(run.x).all() and np.isfinite(run.f)):
         yield f"Success at x = {run.x}, where f = {run.f}."
     elif isinstance(problem, Constrained):
-        yield from _not_optimal(problem, run.x, tol, float(run.options["feasibility_tol"] or 0))
+        yield from not_optimal(problem, run.x, tol, float(run.options["feasibility_tol"] or 0))
     elif derivative_free and isinstance(problem, Objective):
         yield from _still_falls(problem, run.x, tol)
 
 
-def _not_optimal(problem: Constrained, x: Vector, tol: float, feasibility_tol: float) -> Iterator[str]:
+def not_optimal(problem: Constrained, x: Vector, tol: float, feasibility_tol: float) -> Iterator[str]:
     """The Karush-Kuhn-Tucker conditions, with multipliers found afresh by bounded least squares."""
     c, g = problem.c(x), problem.grad(x)
     equality = np.arange(c.size) < problem.equalities

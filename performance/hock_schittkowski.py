@@ -12,7 +12,7 @@ import numpy as np
 
 import stepscope as ss
 
-from .faults import _not_optimal as not_optimal
+from .faults import not_optimal
 from .report import Row
 
 SOLVERS = ("filter-sqp", "scipy-slsqp", "augmented-lagrangian", "log-barrier", "exact-penalty")

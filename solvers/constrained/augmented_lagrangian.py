@@ -66,7 +66,7 @@ def pseudocode(options: AugmentedOptions) -> Pseudocode:
         start = "choose x and ρ; Φ = f + ½ρΣ(broken cᵢ)²", "Φ, ρ, cᵢ"
         outer = {"weight": ("    raise ρ", "ρ")}
     lines = {"start": start, "check": UNTIL_KKT, **DESCENT_LINES, "level": ("  once x minimises Φ:", "Φ"), **outer}
-    lines["escape"] = "    if the violation is stuck: lower it alone, within Δ; λ = 0", "Δ"
+    lines["escape"] = "    if the violation is stuck: lower it alone; λ = 0, raise ρ", "ρ, Δ"
     return Pseudocode(lines, KKT | RESTORATION | DESCENT | Glossary(SYMBOLS))
 
 
@@ -95,6 +95,7 @@ def augmented_lagrangian(counted: Counted, x: Vector, options: AugmentedOptions)
             yield from descent.curvature.forget("escape")
             scales = yield from even_scales("escape", here)
             lam, anchor, last_error = np.zeros_like(lam), here, math.inf
+            rho = yield from _raise(rho, options, "escaped")
             continue
         if rho >= MOST_WEIGHT:
             yield standing.stalled("weight", "A larger ρ no longer helps.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problems.errors import FunctionError
 from ...problems.vectors import Matrix, Vector, norm
 from ..events import Model, ParameterChange, Reason, Region, Safeguard, Steps, Stop, Test, Trial, Verdict
 from ..parts.optimality import violations
@@ -20,7 +21,7 @@ _LEVEL, _NEAR = 1e-7, 1e-4
 """The violation is level where no step of this share of 1 + ‖x‖ promises to lower it by that share of itself."""
 _TIMID = 1.5
 """A fall this many times the predicted one shows that the learnt curvature is too large."""
-_PROBES = (0.01, 1.0, 0.3, 3.0)
+_PROBES = (0.01, 1.0, 0.3, 3.0, 30.0)
 """How far the probes go, in units of 1 + ‖x‖."""
 _MOST_AXES = 20
 _PROBE_GAIN = 1e-4
@@ -143,7 +144,10 @@ class Restoration:
         yield Safeguard(line, "probe")
         level, conflict = float(multipliers @ here.c), True
         for step in self._around(here, multipliers):
-            point = problem.at(here.x + step)
+            try:
+                point = problem.at(here.x + step)
+            except FunctionError:  # a probe heeds no bounds, so it may leave the domain of a user's function
+                continue
             if point.defined and (gain := h - self._total(point.c)) > _PROBE_GAIN * h:
                 yield Trial(line, point.x, point.f, facts={**point.facts, "step": "probe"})
                 yield Test(line, "probe gains", gain, ">", _PROBE_GAIN * h, "fall in h > h/10⁴")
@@ -166,11 +170,17 @@ class Restoration:
             step = length * size * d / norm(d)
             yield from (-step, step) if here.gradient @ step > 0 else (step, -step)
         if 2 < n <= _MOST_AXES:
-            near = [self._problem.differentiate(self._problem.at(here.x + _NEAR * size * e)) or here for e in np.eye(n)]
+            near = [self._beside(here, _NEAR * size * axis) for axis in np.eye(n)]
             bends = np.array([multipliers @ (point.J - here.J) for point in near])
             values, vectors = np.linalg.eigh(bends + bends.T)
             for length, sign in product(_PROBES, (1, -1)) if values[-1] > 0 else ():
                 yield sign * length * size * vectors[:, -1]
+
+    def _beside(self, here: Iterate, step: Vector) -> Iterate:
+        try:
+            return self._problem.differentiate(self._problem.at(here.x + step)) or here
+        except FunctionError:
+            return here
 
 
 def _no_feasible_point(line: str, here: Iterate, conflict: bool) -> Stop:

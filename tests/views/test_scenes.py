@@ -41,6 +41,9 @@ CASES = {
 
 
 def start(solver, case):
+    if (solver.id, case) == ("log-barrier", "many"):  # it takes no equalities
+        text = "sum((x[i] - i)^2, i = 1..10) s.t. sum(x[i]^2, i = 1..10) <= 4"
+        return Experiment(solver.id, formula=text, options={"max_evaluations": 60}).start()
     return Experiment(solver.id, **CASES[solver.kind][case], options={"max_evaluations": 60}).start()
 
 

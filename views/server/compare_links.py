@@ -27,7 +27,7 @@ EXAMPLES: dict[str, Query] = {
     "Uphill or not": {"problem": "rosenbrock", "a": "trfbb", "b": "trfbb", "b.reference": "monotone"},
     "Against SciPy": {"problem": "ext-wood", "n": "100", "a": "htsa", "b": "lbfgs", "c": "frscg", "d": "scipy-lbfgsb"},
     "Equations": {"problem": "two-roots", "a": "df-dfsane", "b": "nf-dfsane", "c": "dfsane", "d": "scipy-dfsane"},
-    "Constraints": {"problem": "circle", "a": "exact-penalty", "b": "scipy-slsqp", "c": "scipy-trust-constr"},
+    "Constraints": {"problem": "circle", "a": "filter-sqp", "b": "scipy-slsqp", "c": "scipy-trust-constr"},
     "How much memory?": {
         "problem": "rosenbrock",
         "a": "barzilai-borwein",

@@ -26,7 +26,7 @@ CASES = {
 def solve(name, problem, **options):
     if name == "quadratic-penalty":
         return ss.solve("augmented-lagrangian", problem, multipliers=False, **options)
-    if name == "log-barrier" and problem.equalities:
+    if name == "log-barrier" and problem.about.text and problem.equalities:
         pytest.skip("a barrier takes no equalities")
     return ss.solve(name, problem, **options)
 
@@ -52,7 +52,7 @@ def test_the_outcome_gives_the_maximum_as_typed_and_the_multiplier():
     [
         (CIRCLE, [1, 1], "maximum"),
         ("x + y s.t. x^2 + y^2 = 2; 2x^2 + 2y^2 = 4", [1, 1], "maximum"),
-        ("x^2 - y^2 + z s.t. z >= 0", [0, 0, 0], "saddle"),
+        ("x^2 - y^2 + y^4 + z s.t. z >= 0", [0, 0, 1e-9], "saddle"),
     ],
 )
 def test_a_maximum_or_saddle_on_the_constraints_is_named(name, text, start, status):
@@ -117,7 +117,7 @@ def test_differences_share_their_evaluations_and_all_are_counted(name):
         return lambda x: points[key].append(tuple(x)) or function(x)
 
     f, c = spy("f", lambda x: math.exp(x[0]) + x[1]), spy("c", lambda x: 4 - x @ x)
-    trace = ss.solve(name, ss.Constrained(f, [0.5, 0.5], ineq=c, bounds=[(0, None), (None, None)]))
+    trace = solve(name, ss.Constrained(f, [0.5, 0.5], ineq=c, bounds=[(0, None), (None, None)]))
     assert trace.success and trace.x == pytest.approx([0, -2], abs=1e-5)
     assert trace.multipliers == pytest.approx([0.25, 1], abs=1e-4)
     assert points["f"] == points["c"] and len(points["f"]) == trace.f_evals
