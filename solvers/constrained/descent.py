@@ -26,9 +26,9 @@ DESCENT = CURVATURE | Glossary(
         "Φ": Symbol("the function now being minimised", "iteration.merit"),
         "d": Symbol("the direction", "model[direction].direction"),
         "t": Symbol("the step length", "trial.t"),
-        "v": Symbol("the bend that follows curved constraints; at first 0", "model[bend].bend"),
+        "v": Symbol("the bend that follows curved constraints; at first 0", "model.bend"),
     },
-    {"slope": "the slope of Φ along d", "step": "the kind of step"},
+    {"step": "the kind of step"},
 )
 DESCENT_LINES: Lines = {
     "direction": ("  d minimises a model of Φ; t = 1, v = 0", "d, Φ, B"),
@@ -74,7 +74,8 @@ class Descent:
         slope, t, v, may_bend = float(gradient @ d), 1.0, np.zeros_like(d), True
         if here.lost(d) or not slope < 0:
             return None
-        yield Model("direction", here.x, here.f, kind="direction", facts={"direction": d, "slope": slope, "matrix": B})
+        plan: dict[str, Fact] = {"direction": d, "bend": v, "matrix": B}
+        yield Model("direction", here.x, here.f, kind="direction", facts=plan)
         # Beside a wall the slope at t = 0 promises far more than the model, which knows how soon it flattens.
         change = here.gradient @ d + d @ B @ d / 2 + penalty.value(here.c + here.J @ d) - penalty.value(here.c)
         promise = min(max(slope, 2 * float(change)), 0.0)

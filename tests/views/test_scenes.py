@@ -38,6 +38,7 @@ CASES = {
         "many": {"problem": "lsq-broyden-constraints", "n": 10},
     },
 }
+CASES["least-squares"] = CASES["system"]
 
 
 def start(solver, case):

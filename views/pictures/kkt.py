@@ -95,9 +95,9 @@ class KktPicture:
         self.panel = map.scene.panel("kkt", title, slot, equal=True, axes="scale", legend=False)
         self._site: Site | None = None
 
-    def show(self) -> None:
-        """Call it at each iterate. The terms stand tip to tail, so they reach the tip of ∇f just if it is balanced."""
-        panel, site = self.panel, self._survey.at(self._scene.clock.step)
+    def show(self, step: int) -> None:
+        """The iterate of this step. The terms stand tip to tail, and reach the tip of ∇f just if it is balanced."""
+        panel, site = self.panel, self._survey.at(step)
         self._scene.end("kkt")
         self._site = site = site if site and np.isfinite(site.arrows).all() else None
         if not site:

@@ -41,6 +41,10 @@ class ConstrainedStory(Story):
         if type(event) is ev.Iteration:
             self.site = self.survey.at(self.step)
 
+    def draw_start(self, event: ev.Start) -> None:
+        super().draw_start(event)
+        self.kkt.show(self.step + 1)
+
     def draw_background(self) -> None:
         super().draw_background()
         self.draw_constraints()
@@ -50,7 +54,7 @@ class ConstrainedStory(Story):
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
-        self.kkt.show()
+        self.kkt.show(self.step)
         self.kkt.on_map(event.x, "balance")
         broken = violations(self.site.c, self.survey.equalities).sum() if self.site else event.number("violation")
         if broken > 0:

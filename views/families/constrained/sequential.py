@@ -16,7 +16,7 @@ from ...pictures.plane import PlaneChoice
 from ...scene import Style, styles
 from ...scene.scene import Tone
 from ...story import looks
-from ...story.state import Tried
+from ...story.state import Tried, distance
 from .restoring import BEND, RUNAWAY, RestoringStory
 
 _MINIMISERS = Style("orange", "minimisers of Φ", shape="diamond", size=4, width=2, z=2)
@@ -43,7 +43,7 @@ class SequentialStory(RestoringStory):
         self.run = replace(run, events=tuple(map(_by_merit, run.events)))
         self.values.title, self.values.y_log, self.slices.panel.title = "Φ", False, "Φ along the step"
         self.weights = self.chart("weights", f"Weight {self.weight[1]}", log=True)
-        self.scene.tones = {**self.scene.tones, "weight": Tone("Φ changes", "violet", "diamond", "Next change of Φ")}
+        self.scene.tones = {**self.scene.tones, "weight": Tone("New function", "violet", "diamond", "Next change of Φ")}
         self.penalty: Penalty | None = None
         self._drawn, self._stale = 0, True
         self._direction: Vector = np.empty(0)
@@ -139,6 +139,7 @@ class SequentialStory(RestoringStory):
     def draw_test(self, event: ev.Test) -> None:
         if event.name == "level" and self.iterate:
             self.map.series(self.iterate.x, _MINIMISERS)
+            self.map.focus(self.iterate.x, 1.5 * distance(self.iterate.x, self.run.x))
         elif event.name == "merit falls":
             self.scene.subjects[self.step] = "slice"
 

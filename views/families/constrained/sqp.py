@@ -3,6 +3,8 @@
 import math
 from typing import ClassVar
 
+import numpy as np
+
 from ....problems.errors import counted
 from ....solvers import events as ev
 from ....solvers.constrained.filter_sqp import ENOUGH, SWITCH
@@ -35,6 +37,11 @@ class SqpStory(RestoringStory):
     def _for_f(self, plan: ev.Model) -> bool:
         h = self.iterate.number("violation") if self.iterate else math.nan
         return plan.number("predicted") > SWITCH * h * h
+
+    def draw_start(self, event: ev.Start) -> None:
+        super().draw_start(event)
+        if (first := self.ahead(ev.Iteration)) and np.array_equal(first.x, event.x):
+            self.pairs.stand(_pair(first), first.number("ceiling"), None)
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)

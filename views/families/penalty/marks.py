@@ -86,7 +86,7 @@ class PenaltyDrawing(Story):
         if self.jumped:
             self.map.panel.series(math.nan, math.nan, styles.PATH)
         super().draw_iteration(event)
-        self.kkt.show()
+        self.kkt.show(self.step)
         for chart, lines in _SERIES.items():
             for name, style in lines.items():
                 self.scene.panels[chart].series(self.k, event.number(name), style._replace(size=1.6, ghost=True))
