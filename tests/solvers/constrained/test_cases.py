@@ -84,7 +84,9 @@ def test_the_minimisers_of_the_penalty_and_of_the_barrier():
 
 def test_the_maratos_effect_shows_with_the_correction_off():
     plain, corrected = (ss.solve("filter-sqp", "maratos", correction=on) for on in (False, True))
-    start, trial, verdict = (next(e for e in plain.events if type(e) is t) for t in (ss.Iteration, ss.Trial, ss.Verdict))
+    start, trial, verdict = (
+        next(e for e in plain.events if type(e) is t) for t in (ss.Iteration, ss.Trial, ss.Verdict)
+    )
     assert math.dist(trial.x, [1, 0]) == pytest.approx(math.dist(start.x, [1, 0]) ** 2 / 2)
     assert verdict.rejected and trial.f > start.f and trial.number("violation") > 0.2
     assert plain.success and corrected.iterations < plain.iterations

@@ -48,7 +48,9 @@ def test_the_step_ends_in_the_drawn_part_of_the_square():
             assert inside(0.999 * event.x + 0.001 * allowed[:-1].mean(axis=0), allowed)
 
 
-@pytest.mark.parametrize("solver", ["filter-sqp", "augmented-lagrangian", "log-barrier", "exact-penalty", "scipy-slsqp"])
+@pytest.mark.parametrize(
+    "solver", ["filter-sqp", "augmented-lagrangian", "log-barrier", "exact-penalty", "scipy-slsqp"]
+)
 @pytest.mark.parametrize("name", ["vertex", "hs65"])
 def test_the_kkt_arrows_close_at_the_answer_and_not_at_the_start(solver, name):
     run = ss.solve(solver, name)
@@ -69,7 +71,11 @@ def test_a_saved_run_of_python_functions_keeps_its_pictures(tmp_path):
 @pytest.mark.parametrize("solver", ["filter-sqp", "augmented-lagrangian", "log-barrier", "exact-penalty"])
 @pytest.mark.parametrize(
     ("text", "start"),
-    [("x + 1/x s.t. x >= 1e-12", [1500]), ("x + y s.t. 1000x^2 + 1000y^2 <= 1000; x >= 2", [0, 3]), ("x s.t. log(x) >= 0", [-1])],
+    [
+        ("x + 1/x s.t. x >= 1e-12", [1500]),
+        ("x + y s.t. 1000x^2 + 1000y^2 <= 1000; x >= 2", [0, 3]),
+        ("x s.t. log(x) >= 0", [-1]),
+    ],
 )
 def test_what_is_said_on_hard_problems_is_true(solver, text, start):
     run = ss.solve(solver, ss.formula(text, x0=start), max_evaluations=90)
