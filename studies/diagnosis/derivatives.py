@@ -13,7 +13,7 @@ from ...problems.sizes import MAX_DENSE_N
 from ...problems.vectors import Matrix, Vector, sizes_of
 from ...solvers.engine.ending import point_words
 from ...solvers.engine.recording import Recording
-from .findings import Finding
+from .findings import Finding, seen
 
 _STEPS = 10.0 ** -np.arange(2, 8)
 _QUICK = 1e-5
@@ -40,8 +40,9 @@ def wrong_derivatives(run: Recording) -> Iterator[Finding]:
         return
     # A mistake can vanish at a round point, so one of the two places is a little off the start.
     aside = run.x0 + 1e-2 * sizes_of(run.x0, run.x0) * np.random.default_rng(0).uniform(0.5, 1, run.n)
+    end = run.x if run.success or run.f <= seen(run).first_f else run.x0  # far out, all is overflow and rounding
     for pairs in _chains(run.problem):
-        found = (_check(run, pair, x) for pair in pairs for x in (run.x, aside) if np.isfinite(x).all())
+        found = (_check(run, pair, x) for pair in pairs for x in (end, aside))
         if finding := next(filter(None, found), None):
             yield finding
 

@@ -75,7 +75,7 @@ def test_a_right_derivative_of_an_awkward_function_is_let_be(f, grad, x0):
         ("trfbb", "|x| + 2|y|", None, {"max_evaluations": 1500}, "kink"),
         ("trust-region", "sqrt(x) + (y - 1)^2", [1, 0], {"max_evaluations": 500}, "kink"),
         ("bfgs", "1e-8((x - 1)^2 + (y - 2)^2)", [0, 0], {}, "scale"),
-        ("gradient-descent", "(x - 1)^2 + 1e8(y - 2)^2", [0, 0.3], {"max_evaluations": 300}, "scale"),
+        ("gradient-descent", "(x - 1)^2 + 1e8 (y - 2)^2 + 1e8 y^4", [0, 0.3], {"max_evaluations": 300}, "scale"),
         ("dfsane", "1e-8(x - 1) = 0; 1e-8(y - 2) = 0", [0, 0], {}, "scale"),
         ("scipy-cobyqa", "(1e7 x - 3)^4", [1e-7], {}, "scale"),
         ("exact-penalty", "(x - 2)^2 + y^2 s.t. 1e-12(x - 1) = 0", [0, 1], {}, "scale"),
