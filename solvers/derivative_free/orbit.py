@@ -73,10 +73,7 @@ PSEUDOCODE = Pseudocode(
     },
     GLOSSARY,
 )
-_TOO_SMALL = (
-    "The radius, {:.2g}, is too small to go on, and the model is not flat. x may be as good as rounding allows, or lie "
-    "at a kink or at the edge of the function's domain."
-)
+_TOO_SMALL = "The radius, {:.2g}, is too small to go on, and the model is not flat."
 
 
 def units_of(start: Vector, scaling: bool) -> Vector:

@@ -17,7 +17,7 @@ from ..status import Remark, Status
 from .history import History
 from .outcome import Outcome, Seen, Sense
 from .second_order import classify_constrained
-from .stationary import classify, near_solution
+from .stationary import classify, levels_off, near_solution
 
 _NAMED = 6
 """The most variables that a message lists."""
@@ -70,9 +70,11 @@ class Ending:
         judgement: _Judgement
         if stop.status is Status.CONVERGED:
             judgement = self._met(x, f, g_norm)
-        elif self.problem.traits.goal == "minimum" and calls.best_f < floor:
-            x, f, g_norm = (calls.best_x, calls.best_f, math.nan) if calls.best_f < f else (x, f, g_norm)
-            sense, stop, asked = self._sense, replace(stop, detail=""), False
+        elif (
+            ran_off := self.problem.traits.goal == "minimum" and calls.best_f < floor
+        ) or stop.status is Status.UNBOUNDED:
+            x, f, g_norm = (calls.best_x, calls.best_f, math.nan) if ran_off and calls.best_f < f else (x, f, g_norm)
+            sense, stop, asked = self._sense, replace(stop, detail="") if ran_off else stop, False
             words = f"f {sense.fell} to {sense.value(f, 3)}, so there seems to be no {sense.best} this way."
             judgement = Status.UNBOUNDED, Remark.NONE, [words]
         else:
@@ -135,7 +137,7 @@ class Ending:
         if isinstance(problem, LeastSquares) and problem.system:
             size, first = math.sqrt(2 * f), math.sqrt(2 * self.history.first_f)
             if size <= max(tol, 1e-4 * min(1.0, first)):
-                return Status.CONVERGED, Remark.NONE, [*notes, f"The norm of F is {size:.2g}."]
+                return self._at_root([*notes, f"The norm of F is {size:.2g}."])
             words = f"But that is the gradient of ½‖F‖², and the norm of F is still {size:.2g}. No root was found."
             return Status.STALLED, Remark.NO_ROOT, [*notes, words]
         objective = problem.objective if isinstance(problem, System) else problem
@@ -145,6 +147,12 @@ class Ending:
         if isinstance(problem, Constrained):
             status, words = classify_constrained(problem, x, tol, getattr(self.options, "feasibility_tol", 1e-6))
             return status, Remark.NONE, [*notes, words]
+        return self._at_root(notes)
+
+    def _at_root(self, notes: list[str]) -> _Judgement:
+        if levels_off(self.x0, self.history):
+            words = "The steps were still long when F became that small, so there may be no root close by."
+            return Status.CONVERGED, Remark.FLAT, [*notes, words]
         return Status.CONVERGED, Remark.NONE, notes
 
     def _not_met(self, status: Status, f: float, g_norm: float, asked: bool) -> _Judgement:
@@ -154,7 +162,9 @@ class Ending:
         gave_out = status.out_of_budget or status is Status.STALLED
         notes = [self._measure(g_norm, "still above")] * gave_out
         if self.problem.traits.constrained:  # f may rightly rise on the way to the constraints
-            return status, Remark.NONE, notes
+            broken = history.recent[-1].number("violation")
+            unmet = f"A constraint is still broken there, by {broken:.2g}." * (asked and 0 < broken < math.inf)
+            return status, Remark.NONE, [*notes, unmet]
         remark = history.trend() if status.out_of_budget else Remark.DIVERGING if history.diverging() else Remark.NONE
         objective = self.problem if isinstance(self.problem, Objective) else None
         if gave_out and not asked and near_solution(objective, self.x0, history):

@@ -109,8 +109,12 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
     """The point where a stopping test was met. f is NaN if the run did not see the objective's own values."""
     sense, g = Sense.of(objective.about.maximise), history.recent[-1].g if history.recent else None
     curvature = Curvature.at(objective, x)
+    if curvature is None and levels_off(x0, history):
+        words = f"The steps were still long when the slope gave out, so this may be no {sense.best}."
+        return Place(Status.CONVERGED, Remark.FLAT, words)
     if curvature is None:
-        return _without_hessian(objective, f, x0, history, sense)
+        unchecked = Place(Status.CONVERGED, Remark.NONE, "Curvature was not checked, so this could be a saddle.")
+        return _at_floor(objective, f, history) or unchecked
     eigenvalues = np.linalg.eigvalsh(curvature.hessian)
     lowest, highest = eigenvalues[0], eigenvalues[-1]
     # x is only near the stationary point, so an eigenvalue within about sqrt(‖g‖) of zero could have either sign.
@@ -140,6 +144,9 @@ def classify(objective: Objective, x: Vector, f: float, x0: Vector, history: His
         return Place(Status.CONVERGED, Remark.SHORT, f"{words} A smaller tolerance would go on.")
     if close and (floor := _at_floor(objective, f, history)):
         return floor
+    if math.isfinite(f) and g is not None and _sudden(curvature, history):
+        words = f"The slope did not fade but dropped, as on a kink, where curvature cannot show a {sense.best}."
+        return Place(Status.CONVERGED, Remark.NONE, words)
     words = f"f is almost flat in some direction, so its curvature does not show that this is a {sense.best}."
     return Place(Status.CONVERGED, Remark.FLAT, words)
 
@@ -154,6 +161,22 @@ def _steep(history: History) -> bool:
     return 0 < length < 1e-4 * max(1.0, norm(here.x)) and before.f - here.f > 1e-3 * length + noise(here.f)
 
 
+def _sudden(curvature: Curvature, history: History) -> bool:
+    """Whether every variable without curvature landed on a kink: f fell as its slope promised, and then had none.
+
+    Where a smooth f flattens out, it falls by less than half of that promise.
+    """
+    *earlier, here = history.recent
+    straight = curvature.hessian.diagonal() == 0
+    if here.g is None or not straight.any() or here.g[straight].any():
+        return False
+    before = next((each for each in reversed(earlier) if each.g is not None and each.g[straight].any()), None)
+    if before is None or before.g is None:
+        return False
+    promised = float(before.g @ (before.x - here.x))
+    return 0.49 * promised < before.f - here.f < 1.001 * promised
+
+
 def _at_floor(objective: Objective, f: float, history: History) -> Place | None:
     """Where the least value is known, the curvature need not show it."""
     least = objective.about.minimum
@@ -164,17 +187,15 @@ def _at_floor(objective: Objective, f: float, history: History) -> Place | None:
     return Place(Status.CONVERGED, Remark.NONE, "That is as good as f can be, to several digits.")
 
 
-def _without_hessian(objective: Objective, f: float, x0: Vector, history: History, sense: Sense) -> Place:
-    """On a slope that levels off, the gradient dies away while the steps do not."""
-    if len(history.recent) > 2:
-        before, here = history.recent[-2], history.recent[-1]
-        if before.g is not None and here.g is not None:
-            to_go = np.abs(here.x - before.x) * here.g_norm / max(norm(here.g - before.g), 1e-300)
-            if (to_go > _CLOSE * np.maximum(sizes_of(here.x, x0), np.abs(x0))).any():
-                words = f"The steps were still long when the slope gave out, so this may be no {sense.best}."
-                return Place(Status.CONVERGED, Remark.FLAT, words)
-    unchecked = Place(Status.CONVERGED, Remark.NONE, "Curvature was not checked, so this could be a saddle.")
-    return _at_floor(objective, f, history) or unchecked
+def levels_off(x0: Vector, history: History) -> bool:
+    """On a slope that levels off, the gradient or residual dies away while the steps do not."""
+    if len(history.recent) < 3:
+        return False
+    before, here = history.recent[-2], history.recent[-1]
+    if before.g is None or here.g is None:
+        return False
+    to_go = np.abs(here.x - before.x) * here.g_norm / max(norm(here.g - before.g), 1e-300)
+    return bool((to_go > _CLOSE * np.maximum(sizes_of(here.x, x0), np.abs(x0))).any())
 
 
 def near_solution(objective: Objective | None, x0: Vector, history: History) -> bool:

@@ -88,7 +88,7 @@ def local_causes(run: Recording) -> Iterator[Finding]:
     far = is_far(run, descent.x, descent.f)
     if run.outcome.tone == "good" and not far and descent.level < 0.01:
         return
-    if (far or not run.success) and (kink := _kink(run, survey)):
+    if (far or not run.success or run.outcome.remark is Remark.FLAT) and (kink := _kink(run, survey)):
         yield kink
     elif rounding := _rounding(run, survey, descent, far):
         yield rounding

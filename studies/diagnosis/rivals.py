@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...problems.errors import FunctionError, InputError, counted
-from ...problems.kinds import KINDS, Constrained, LeastSquares, Problem, System
+from ...problems.kinds import KINDS, Constrained, LeastSquares, Objective, Problem, System
 from ...solvers import registry
 from ...solvers.engine.ending import point_words
 from ...solvers.engine.recording import Recording
@@ -14,8 +14,8 @@ from .constraints import constrained_scale
 from .findings import Finding, Remedy, seen
 
 _RIVALS = (
-    *("newton-raphson", "levenberg-marquardt", "broyden", "df-dfsane"),
-    *("trust-region", "bfgs", "lbfgs", "nelder-mead"),
+    *("newton-raphson", "trust-region", "levenberg-marquardt", "broyden", "df-dfsane"),
+    *("bfgs", "lbfgs", "nelder-mead"),
     *("sqp", "augmented-lagrangian", "exact-penalty"),
 )
 """The most dependable first. The last that fits is always tried, since it needs least of the function."""
@@ -73,12 +73,11 @@ def _candidates(run: Recording, problem: Problem, without_derivatives: bool) -> 
 def _does_better(rival: Recording, run: Recording, misled: bool) -> bool:
     if rival.outcome.tone != "good" or not rival.iterations:
         return False
-    comparable = not of_equations(run) and not isinstance(run.problem, Constrained) and run.status != Status.UNBOUNDED
-    if comparable and rival.f > run.f and is_far(rival, run.x, run.f):
+    if run.status is Status.CONVERGED and not is_far(run, rival.x, min(rival.f, run.f)):
         return False
-    if run.status is Status.CONVERGED and not is_far(run, rival.x, rival.f if comparable else run.f):
-        return False
-    if run.success and comparable and not rival.f < run.f - 1e-12 * abs(seen(run).first_f - rival.f):
-        return False
+    if isinstance(rival.problem, Objective) and not of_equations(rival) and run.status is not Status.UNBOUNDED:
+        f = rival.problem.f(run.x) if of_equations(run) else run.f  # an equation solver's own f is its merit
+        if rival.f > f - 1e-12 * (seen(rival).first_f - rival.f) and (run.success or is_far(rival, run.x, f)):
+            return False
     checks = constrained_scale if isinstance(rival.problem, Constrained) else local_causes
     return misled or not any(checks(rival))

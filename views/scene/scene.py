@@ -5,7 +5,7 @@ import zlib
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from .fitting import fit
 from .panel import Clock, Panel, Slot, encoded
 from .readings import Check, Choice, Question, Track, packed_checks, packed_choices, packed_questions
 from .styles import Colour, Shape
+
+Success = bool | Literal["doubtful"] | None
+"""What colours the headline. None leaves it plain."""
 
 
 class Tone(NamedTuple):
@@ -51,7 +54,7 @@ class Scene:
     title: str
     headline: str = ""
     message: str = ""
-    success: bool | None = None
+    success: Success = None
     pseudocode: Mapping[str, str] = field(default_factory=dict)
     world: str = ""
     """The user's zoom carries over to a new scene with the same world."""

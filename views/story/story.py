@@ -11,6 +11,7 @@ from ...solvers.engine.variables import Variables
 from ..numbers import indexed
 from ..pictures.plane import PlaneChoice
 from ..scene import Check, Choice, Scene
+from ..scene.scene import Success
 from .arithmetic import Arithmetic
 from .iterations import iteration_columns
 from .questions import question_on_radius, questions_on_tests, why_radius
@@ -21,6 +22,8 @@ from .tracks import Tracks
 _LISTED_UP_TO, _FIRST = 6, 2
 """With more variables than this, the table has only the first components of x, g and d."""
 _HANDLERS = {kind: name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
+
+_ENDINGS: dict[str, Success] = {"good": True, "doubtful": "doubtful", "neutral": None, "bad": False}
 
 
 class Story(Sentences):
@@ -36,7 +39,7 @@ class Story(Sentences):
             f"{run.method.title} · {run.about.title}",
             run.outcome.headline,
             run.message,
-            run.success,
+            _ENDINGS[run.outcome.tone],
             run.method.pseudocode,
             f"{run.about.id or run.about.text or run.about.title} {run.n} {choice}",
         )
