@@ -54,7 +54,7 @@ export class ScreenPicture {
     for (const part of [header, top]) copyPart(context, part);
     if (player.guide.stops.length > 1) copyPart(context, player.guide.node);
     for (const plot of player.stage.plots.values()) {
-      if (!top.contains(plot.node) || getComputedStyle(plot.node).visibility === "hidden") continue;
+      if (!top.contains(plot.node) || getComputedStyle(plot.canvas).visibility === "hidden") continue;
       const copy = copies.get(plot) ?? copies.set(plot, plot.copy(plot.size)).get(plot);
       const { left, top: y, width, height } = plot.node.getBoundingClientRect();
       copy.paint({ ...player.look(), density });

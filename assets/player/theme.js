@@ -55,11 +55,20 @@ const DARK = {
 
 export const SERIES = ["blue", "orange", "violet", "teal", "pink", "gold"];
 
+/** A colour as rgb() or rgba(), whatever space the page gave it in. */
+function plainColour(colour) {
+  if (colour.startsWith("rgb")) return colour;
+  const context = Object.assign(document.createElement("canvas").getContext("2d"), { fillStyle: colour });
+  context.fillRect(0, 0, 1, 1);
+  const [r, g, b, opacity] = context.getImageData(0, 0, 1, 1).data;
+  return opacity < 255 ? "" : `rgb(${r}, ${g}, ${b})`;
+}
+
 /** The theme for an element, from the nearest background behind it. It also sets the CSS variables. @returns {Theme} */
 export function applyTheme(root) {
   let paper = "rgb(255, 255, 255)";
   for (let node = root.parentElement; node; node = node.parentElement ?? node.getRootNode().host) {
-    const colour = getComputedStyle(node).backgroundColor;
+    const colour = plainColour(getComputedStyle(node).backgroundColor);
     if (colour.startsWith("rgb(")) {
       paper = colour;
       break;

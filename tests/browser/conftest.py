@@ -34,14 +34,14 @@ def new_page(browser):
         faults.append(f"request to {route.request.url}")
         route.abort()
 
-    def make(**settings):
+    def make(console=True, **settings):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | settings)
         contexts.append(context)
         context.set_default_timeout(60_000)
         context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1", "localhost"), refuse)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda line: line.type == "error" and faults.append(f"{line.text} {line.location['url']}"))
+        page.on("console", lambda line: console and line.type == "error" and faults.append(f"{line.text} {line.location}"))
         return page
 
     yield make

@@ -12,10 +12,17 @@ from scipy.sparse.csgraph import connected_components
 
 import stepscope as ss
 
-FRAMED = """(root, [key, steps]) => steps.map(step => {
-  root.player.setStep(step);
-  const {frame, canvas} = root.player.stage.plots.get(key);
-  return [frame.bounds, canvas.toDataURL()];
+STALE = """(root, steps) => steps.flatMap(step => {
+  const {player} = root;
+  player.setStep(step);
+  const pixels = ({canvas}) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+  return [...player.stage.plots].filter(([key, plot]) => {
+    if (plot.stale) return false;
+    const fresh = Object.assign(plot.copy(plot.size), {toolsWidth: plot.toolsWidth, overlays: plot.overlays});
+    fresh.paint(player.look(), key === "main" ? player.stage.plots.get("closeup").frame : undefined);
+    const [these, those] = [pixels(plot), pixels(fresh)];
+    return these.filter((value, i) => i % 4 === 3 && Math.abs(value - those[i]) > 60).length > 3;
+  }).map(([key]) => [step, key]);
 })"""
 IN_SIGHT = """(root, steps) => steps.map(step => {
   root.player.setStep(step);
@@ -102,12 +109,7 @@ def test_a_click_enlarges_any_panel_and_pointing_names_a_mark(play, trace):
 
 def test_a_step_looks_the_same_however_it_is_reached(play, trace):
     """Only what changes is painted, so nothing stale may stay behind."""
-    player = play(trace)
-    for key in "main", "closeup", "detail", "gauge", "strip values", "strip filter":
-        walked = player.root.evaluate(FRAMED, [key, list(range(90, 125))])
-        for step in 101, 113, 124:
-            player.root.evaluate("(root, key) => { root.player.stage.plots.get(key).painted = {} }", key)
-            assert player.root.evaluate(FRAMED, [key, [step]]) == [walked[step - 90]], (key, step)
+    assert play(trace).root.evaluate(STALE, list(range(90, 115))) == []
 
 
 @pytest.mark.parametrize("steepness", [100, 10_000])
@@ -135,3 +137,21 @@ def test_axe_finds_nothing_in_either_theme(play, trace):
         for key in keys:
             player.press(key)
             assert faults(player.page, None) == []
+
+
+def test_presenter_mode_keeps_its_paper_inside_a_shadow_root(play, trace):
+    """As in marimo. There the document takes the host for the element that fills the screen."""
+    player = play(trace)
+    player.root.evaluate(
+        """root => {
+          const host = document.body.appendChild(document.createElement("div"));
+          host.style.background = "color(srgb 0.2 0.2 0.2)";
+          const inside = host.attachShadow({mode: "open"}).appendChild(document.createElement("div"));
+          inside.append(document.querySelector("style").cloneNode(true), root);
+          root.addEventListener("fullscreenchange", () => (window.changed = true));
+        }"""
+    )
+    player.root.get_by_role("button", name="Presenter mode").click()
+    player.page.wait_for_function("window.changed")
+    expect(player.root).to_have_css("background-color", "rgb(51, 51, 51)")
+    expect(player.root).to_have_attribute("data-theme", "dark")

@@ -95,7 +95,7 @@ def test_two_players_in_jupyterlab(jupyter, new_page):
 
 
 def test_notebook_7_leaves_the_keys_to_the_player_and_reopens_on_the_outcome(jupyter, new_page):
-    page = new_page(viewport={"width": 1366, "height": 900})
+    page = new_page(viewport={"width": 1366, "height": 900}, console=False)  # Notebook 7 logs errors of its own
     page.goto(jupyter.format("notebooks/seven.ipynb"))
     cells = page.locator(".jp-Notebook .jp-CodeCell")
     page.wait_for_function(IDLE)
@@ -120,4 +120,3 @@ def test_notebook_7_leaves_the_keys_to_the_player_and_reopens_on_the_outcome(jup
     expect(picture).to_be_visible()
     assert picture.evaluate("image => image.naturalWidth") > 400
     expect(cells.first.get_by_text("Converged in")).to_be_visible()
-    page.wait_for_timeout(4000); page.screenshot(path="/tmp/scratch/stage/a.png")
