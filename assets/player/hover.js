@@ -176,7 +176,10 @@ export class Tip {
     if (!this.target) return;
     const { plot, at } = this.target;
     const { root, zoom, scene } = this.player;
-    const found = plot.node.isConnected && getComputedStyle(plot.canvas).visibility !== "hidden" && markAt(plot, at, this.player.look(), scene);
+    const found =
+      plot.node.isConnected &&
+      getComputedStyle(plot.canvas).visibility !== "hidden" &&
+      markAt(plot, at, this.player.look(), scene);
     this.node.hidden = !found;
     if (!found) return;
     [this.name.textContent, this.numbers.textContent] = found;

@@ -41,7 +41,9 @@ def new_page(browser):
         context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1", "localhost"), refuse)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda line: console and line.type == "error" and faults.append(f"{line.text} {line.location}"))
+        page.on(
+            "console", lambda line: console and line.type == "error" and faults.append(f"{line.text} {line.location}")
+        )
         return page
 
     yield make
