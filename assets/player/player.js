@@ -67,7 +67,7 @@ export class Player {
     root.addEventListener("keydown", (event) => this.onKey(event));
     root.addEventListener(
       "fullscreenchange",
-      () => document.fullscreenElement !== root && this.presenting && this.togglePresent(),
+      () => !root.matches(":fullscreen") && this.presenting && this.togglePresent(),
     );
     // A new size is acted on in the next frame, because acting on it changes sizes.
     this.layOutSoon = () => {
@@ -261,7 +261,7 @@ export class Player {
     this.root.classList.toggle("ss-presenting", this.presenting);
     // Where a page may not take the screen, as in some frames, the player still fills the window.
     if (this.presenting) this.root.requestFullscreen?.().catch(() => {});
-    else if (document.fullscreenElement === this.root) document.exitFullscreen();
+    else if (this.root.matches(":fullscreen")) document.exitFullscreen();
     this.root.focus({ preventScroll: true });
     this.layOut();
   }
