@@ -27,6 +27,10 @@ class Bank:
     def newest(self) -> int:
         return self.size - 1
 
+    @property
+    def lately_undefined(self) -> bool:
+        return bool(np.isinf(self.values[: self.size][-10:]).any())
+
     def point(self, number: int) -> tuple[Vector, float]:
         return self.points[number].copy(), float(self.values[number])
 

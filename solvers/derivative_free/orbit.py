@@ -74,6 +74,7 @@ PSEUDOCODE = Pseudocode(
     GLOSSARY,
 )
 _TOO_SMALL = "The radius, {:.2g}, is too small to go on, and the model is not flat."
+_AT_EDGE = " Points close by have no value, so x lies at the edge of the function's domain."
 
 
 def units_of(start: Vector, scaling: bool) -> Vector:
@@ -90,7 +91,7 @@ def orbit(problem: Counted, x: Vector, options: SortOrbitOptions) -> Events:
         yield run.iteration()
     while True:
         if run.radius < run.smallest_radius:
-            yield Stop("check", Status.STALLED, _TOO_SMALL.format(run.radius))
+            yield Stop("check", Status.STALLED, _TOO_SMALL.format(run.radius) + _AT_EDGE * run.bank.lately_undefined)
         if fit := (yield from run.model()):
             ratio, long = yield from run.try_step(fit)
             if ratio >= options.poor_ratio:

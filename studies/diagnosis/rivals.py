@@ -16,7 +16,7 @@ from .findings import Finding, Remedy, seen
 _RIVALS = (
     *("newton-raphson", "trust-region", "levenberg-marquardt", "broyden", "df-dfsane"),
     *("bfgs", "lbfgs", "nelder-mead"),
-    *("sqp", "augmented-lagrangian", "exact-penalty"),
+    *("filter-sqp", "augmented-lagrangian", "exact-penalty"),
 )
 """The most dependable first. The last that fits is always tried, since it needs least of the function."""
 _MOST_TRIED = 3
