@@ -91,8 +91,8 @@ BROYDEN = Solver(
         Example(
             "A stale estimate",
             "B has drifted so far that d no longer leads down. The search fails, and the Jacobian is taken afresh.",
-            "two-roots",
-            x0=(0.6, -1.2),
+            "valley-system",
+            x0=(-1, 2),
             moment=Moment("safeguard"),
         ),
     ),

@@ -18,7 +18,7 @@ from ..textbook.sources import NOCEDAL_WRIGHT
 
 _FIRST = 1e-10
 """The first λ, against JᵀJ: so small that the first trial is all but the Gauss-Newton step."""
-_POOR, _GOOD = 0.25, 0.75
+POOR, GOOD = 0.25, 0.75
 
 
 @dataclass(frozen=True)
@@ -118,9 +118,9 @@ def _adjust(damping: float, ratio: float, moved: bool, steps: DampedSteps, facto
     new, cause = damping, "keep"
     if factor:
         new, cause = (damping / factor, "moved") if moved else (damping * factor, "stayed")
-    elif ratio > _GOOD:
+    elif ratio > GOOD:
         new, cause = damping / 10, "good-ratio"
-    elif ratio < _POOR or not moved:
+    elif ratio < POOR or not moved:
         half, cause = steps.length(damping) / 2, "poor-ratio"
         while steps.length(new) > half:
             new *= 2

@@ -68,6 +68,11 @@ class DampedSteps:
     def at(self, damping: float) -> Vector:
         return np.asarray(-self._parts(damping) @ self._Vt / self.scales)
 
+    def span(self, count: int) -> Vector:
+        """Values of λ whose steps run from Gauss-Newton's to almost none."""
+        least = float(self._s[self._s > EPSILON * self._s.size * self._s[0]].min()) ** 2
+        return np.geomspace(least / 1000, 100 * self.greatest, count)
+
     def length(self, damping: float) -> float:
         """The square root of dᵀDd."""
         return norm(self._parts(damping))

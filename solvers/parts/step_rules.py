@@ -53,7 +53,7 @@ class StepOptions(WolfeOptions):
 
 STEP = WOLFE | Glossary(
     {
-        "t₀": Symbol("the first step length", "option.first_step"),
+        "t₀": "the first step length, or the fixed one",
         "ρ": Symbol("the backtracking factor", "option.backtrack_factor"),
     }
 )

@@ -5,15 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from ...problems.vectors import Matrix, Vector
+from ...problems.vectors import Vector
 from ...solvers import events as ev
 from ...solvers.events import Reason
 from ...solvers.parts.arithmetic import slack_sequence
 from ..numbers import apart, change, coordinates, indexed, num
+from ..pictures.map import RootMap
 from ..scene import Style, styles
 from ..story import Story, Tried, looks
 
-_ZEROS = (
+ZEROS = (
     Style("teal", "F₁ = 0", width=2, levels=(0.0,), z=-4),
     Style("orange", "F₂ = 0", width=2, levels=(0.0,), z=-4),
 )
@@ -36,7 +37,33 @@ def _name(trial: ev.Trial) -> str:
     return "the forward trial" if trial.line == "plus" else "the backward trial"
 
 
-class EquationsStory(Story):
+class RootsStory(Story):
+    """What every solver of equations shows: the merit, and the curves on which each equation holds."""
+
+    def draw_background(self) -> None:
+        self.values.title = "Merit f = ½‖F‖²"
+        self.slices.panel.title = "Merit f along the line"
+        if isinstance(self.map, RootMap):
+            self.map.terrain("F0", partial(self.sampler.residual, 0), styles.TERRAIN)
+            self.map.panel.level(0, ZEROS[0]._replace(label="F = 0"), "end")
+            return
+        super().draw_background()
+        for j, style in enumerate(ZEROS[: self.n] if self.n <= 2 else ()):
+            look = style._replace(label="F = 0") if self.n == 1 else style
+            self.map.terrain(f"F{j}", partial(self.sampler.residual, j), look)
+
+    def say_start(self, event: ev.Start) -> str:
+        # Kept with the samples, since a trace that was loaded from a file has no problem to ask.
+        known = {"is": np.array([float(getattr(self.run.problem, "objective", None) is not None)])}
+        of_objective = np.any(self.sampler.remembered("gradient system", lambda: known).get("is", ()))
+        goal = "F is the function's gradient, and the goal is F(x) = 0" if of_objective else "The goal is F(x) = 0"
+        where = f", where the curves {indexed('F', 1)} = 0 and {indexed('F', 2)} = 0 meet" if self.n == 2 else ""
+        return (
+            f"{goal}{where}. The merit f = ½‖F‖² measures how far off a point is. The start is {coordinates(event.x)}."
+        )
+
+
+class EquationsStory(RootsStory):
     _lengths = (1.0, 1.0)
     """The step lengths forward and back."""
     _bar = "R"
@@ -53,14 +80,7 @@ class EquationsStory(Story):
 
     def draw_background(self) -> None:
         super().draw_background()
-        self.values.title = "Merit f = ½‖F‖² and the reference"
-        self.slices.panel.title = "Merit f along the line"
-        for j, style in enumerate(_ZEROS[: self.n] if self.n <= 2 else ()):
-            look = style._replace(label="F = 0") if self.n == 1 else style
-            self.map.terrain(f"F{j}", partial(self._component, j), look)
-
-    def _component(self, j: int, points: Matrix) -> Vector:
-        return self.sampler.residuals(points)[:, j]
+        self.values.title += " and the reference"
 
     def _direction(self) -> Vector:
         assert self.model and self.iterate and self.iterate.g is not None
@@ -136,16 +156,6 @@ class EquationsStory(Story):
     def row(self, event: ev.Iteration) -> dict[str, str]:
         model = self.ahead(ev.Model)
         return super().row(event) | {"σ": num(model.number("sigma")) if model else ""}
-
-    def say_start(self, event: ev.Start) -> str:
-        # Kept with the samples, since a trace that was loaded from a file has no problem to ask.
-        known = {"is": np.array([float(getattr(self.run.problem, "objective", None) is not None)])}
-        of_objective = np.any(self.sampler.remembered("gradient system", lambda: known).get("is", ()))
-        goal = "F is the function's gradient, and the goal is F(x) = 0" if of_objective else "The goal is F(x) = 0"
-        where = f", where the curves {indexed('F', 1)} = 0 and {indexed('F', 2)} = 0 meet" if self.n == 2 else ""
-        return (
-            f"{goal}{where}. The merit f = ½‖F‖² measures how far off a point is. The start is {coordinates(event.x)}."
-        )
 
     def say_reference(self, event: ev.Reference) -> str:
         text = super().say_reference(event)

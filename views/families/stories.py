@@ -3,12 +3,15 @@
 from ..story import Story
 from .derivative_free.sentences import OrbitStory
 from .equations import EquationsStory, SlackStory
+from .fitting import GaussNewtonStory, MarquardtStory
 from .flow.frscg import FrscgStory
 from .flow.htsa import HtsaStory
 from .flow.impbot import ImpbotStory
 from .flow.lbfgs import LbfgsStory
+from .linear import BroydenStory, LinearStory
 from .penalty.sentences import PenaltyStory
 from .textbook.descent import BfgsStory, GradientStory, NewtonStory, SpectralStory
+from .textbook.moves import AdamStory, ConjugateStory, MomentumStory
 from .textbook.simplex import SimplexStory
 from .trust_region import TrustRegionStory
 
@@ -21,6 +24,9 @@ class GeneralStory(Story):
 
 STORIES: dict[str, type[Story]] = {
     "gradient-descent": GradientStory,
+    "momentum": MomentumStory,
+    "adam": AdamStory,
+    "conjugate-gradient": ConjugateStory,
     "barzilai-borwein": SpectralStory,
     "newton": NewtonStory,
     "bfgs": BfgsStory,
@@ -38,5 +44,9 @@ STORIES: dict[str, type[Story]] = {
     "df-dfsane": EquationsStory,
     "nf-dfsane": EquationsStory,
     "dfsane": SlackStory,
+    "newton-raphson": LinearStory,
+    "broyden": BroydenStory,
+    "gauss-newton": GaussNewtonStory,
+    "levenberg-marquardt": MarquardtStory,
     "exact-penalty": PenaltyStory,
 }

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...problems.about import Window
 from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
+from ...solvers.events import Iteration
 from ..scene import Panel, Scene, Style
 from ..scene.panel import FOREVER
 from . import tiles
@@ -191,13 +193,10 @@ class CurveMap(Map):
     def __init__(self, scene: Scene, run: Recording, plane: Plane, sampler: Sampler) -> None:
         super().__init__(scene, run, plane, sampler)
         self.panel.equal = False
-        samples = self._graph("f", sampler.f)
+        samples, self._known = self._heights(run)
         xs, fs = samples.get("x", np.empty(0)), samples.get("values", np.empty(0))
         left, right = xs[[0, -1]] if xs.size else self.window[:2]
         self._curve = xs, fs
-        self._known = {
-            float(e.x[0]): e.f for e in run.events if hasattr(e, "x") and hasattr(e, "f") and e.x is not None
-        }
         seen = np.array([self.xy(x)[1] for x in iterates(run) if left <= x[0] <= right] + [0.0])
         seen = seen[:-1][np.isfinite(seen[:-1])] if np.isfinite(seen[:-1]).any() else seen[-1:]
         inside = np.append(fs[(xs >= left) & (xs <= right) & np.isfinite(fs)], seen)
@@ -207,6 +206,11 @@ class CurveMap(Map):
         bottom, top = max(inside.min(), usual.min() - span / 4), min(inside.max(), usual.max() + span / 4)
         self.panel.views.clear()
         self.panel.view(left, right, bottom - 0.15 * span, top + 0.1 * span)
+
+    def _heights(self, run: Recording) -> tuple[dict[str, Matrix], dict[float, float]]:
+        """The graph's samples, and its true height at the run's own points."""
+        known = {float(e.x[0]): e.f for e in run.events if hasattr(e, "x") and hasattr(e, "f") and e.x is not None}
+        return self._graph("f", self.sampler.f), known
 
     def _graph(self, name: str, function: Function) -> dict[str, Matrix]:
         xs = np.linspace(*self.window[:2], min(601, max(41, self.sampler.affordable(_SECONDS))))
@@ -239,3 +243,19 @@ class CurveMap(Map):
             low, high = self.panel.views[0][1][2:]
             window = (xs[0], xs[-1], 2 * low - high, 2 * high - low)
             self.panel.grid(window, np.array([values, values]), style, "terrain", terrain.shade)
+
+
+class RootMap(CurveMap):
+    """For one equation: the graph of F itself, with its zero level in view."""
+
+    def __init__(self, scene: Scene, run: Recording, plane: Plane, sampler: Sampler) -> None:
+        super().__init__(scene, run, plane, sampler)
+        self.panel.y_label = "F"
+        if self.panel.views:
+            left, right, bottom, top = self.panel.views.pop()[1]
+            margin = 0.12 * (max(top, 0) - min(bottom, 0))
+            self.panel.view(left, right, min(bottom, -margin), max(top, margin))
+
+    def _heights(self, run: Recording) -> tuple[dict[str, Matrix], dict[float, float]]:
+        known = {float(e.x[0]): float(e.g[0]) for e in run.events if type(e) is Iteration and e.g is not None}
+        return self._graph("F0", partial(self.sampler.residual, 0)), known

@@ -34,6 +34,9 @@ class Sampler:
         assert isinstance(self._run.problem, System)
         return self._run.problem.sample_residuals(points)
 
+    def residual(self, j: int, points: Matrix) -> Vector:
+        return self.residuals(points)[:, j]
+
     def constraints(self, points: Matrix) -> Matrix:
         assert isinstance(self._run.problem, Constrained)
         return self._run.problem.sample_constraints(points)

@@ -45,13 +45,15 @@ class Marks(State):
     value_name = "f"
     """What the value at a point is called."""
     path_style = styles.PATH
+    curve_map = CurveMap
+    """The map of a problem with one variable."""
     general = False
     """Whether the story knows nothing of its solver, and so charts every parameter that changes."""
 
     def __init__(self, run: Recording, scene: Scene, choice: PlaneChoice) -> None:
         super().__init__(run)
         self.scene, self.sampler = scene, Sampler(run)
-        self.map = (CurveMap if run.n == 1 else Map)(scene, run, plane_of(run, choice), self.sampler)
+        self.map = (self.curve_map if run.n == 1 else Map)(scene, run, plane_of(run, choice), self.sampler)
         self.slices = Slices(scene, self.sampler, sum(type(event) is ev.Trial for event in run.events), run.n != 2)
         self._charts: list[Panel] = []
         self._expiring: list[str] = []

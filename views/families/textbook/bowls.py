@@ -24,7 +24,7 @@ _CURVATURE = Style("orange", size=1.5, ghost=True)
 _NEGATIVE = Style("bad", "negative", shape="triangle", size=4, z=2)
 _TRUE = Style("muted", "Hessian", size=0, dash="dash", ghost=True)
 _TURN = np.linspace(0, 2 * math.pi, 48, endpoint=False)
-_CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
 
 
 def extremes(model: ev.Model) -> tuple[float, float]:
@@ -84,8 +84,8 @@ class BowlStory(Story):
             basis = self.map.plane.basis
             spread, axes = np.linalg.eigh(basis @ np.linalg.solve(B, basis.T))
             shape = (axes * np.sqrt(np.abs(spread))).T
-            panel.region(middle + scale * _CIRCLE @ shape, rim, "bowl")
-            panel.region(middle + scale / 2 * _CIRCLE[::2] @ shape, _INSIDE, "bowl")
+            panel.region(middle + scale * CIRCLE @ shape, rim, "bowl")
+            panel.region(middle + scale / 2 * CIRCLE[::2] @ shape, _INSIDE, "bowl")
         else:
             shape = np.eye(2) / math.sqrt(B or 1.0)
             self.map.circle(bottom, norm(step), rim, "bowl")
@@ -94,7 +94,7 @@ class BowlStory(Story):
         if model.line == "update" and self._shape is not None:
             # At the same greatest width, so that only the change of shape shows.
             before = self._shape * (reach / float(np.linalg.norm(self._shape, axis=1).max()))
-            panel.region(middle + _CIRCLE @ before, _OLD_SHAPE)
+            panel.region(middle + CIRCLE @ before, _OLD_SHAPE)
             if self.trials:
                 self.map.arrow(self.trials[-1].origin, model.centre, styles.STEP._replace(label="step s"), "step")
         self._shape = shape
