@@ -13,7 +13,7 @@ from ..about import Kind
 from ..errors import InputError, quoted, unknown
 from ..sizes import Sizes
 
-COLLECTIONS = ("teaching", "systems", "constrained", "andrei", "dixmaan", "cutest", "mgh")
+COLLECTIONS = ("teaching", "systems", "fitting", "constrained", "andrei", "dixmaan", "cutest", "mgh")
 
 Definition = dict[str, Any]
 """One table of a TOML file."""

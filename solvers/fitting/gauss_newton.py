@@ -52,6 +52,12 @@ GAUSS_NEWTON = Solver(
     pseudocode_for=_pseudocode,
     examples=(
         Example(
+            "A curve through the data",
+            "Each step solves a linear fit. Watch the curve close in on the points, and the red residuals shrink.",
+            "enzyme",
+            moment=Moment("trial"),
+        ),
+        Example(
             "Two straightened residuals",
             "Each residual is replaced by its linear model. The best fit of those is one linear solve.",
             "rosenbrock",

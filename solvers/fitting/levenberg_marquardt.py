@@ -144,8 +144,14 @@ LEVENBERG_MARQUARDT = Solver(
         Example(
             "Damping bends the step",
             "The Gauss-Newton step failed. A larger λ makes the step shorter, and also turns it downhill.",
-            "rosenbrock",
+            "decay",
             moment=Moment("parameter-change", {"cause": "poor-ratio"}),
+        ),
+        Example(
+            "Finding a peak",
+            "The first curve misses the peak. Damping keeps the steps short until the linear model can be trusted.",
+            "peak",
+            moment=Moment("trial", nth=2),
         ),
     ),
 )

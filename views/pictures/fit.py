@@ -39,7 +39,6 @@ class FitPicture:
             t, y = self._data["t"], self._data["y"]
             for place in zip(t.tolist(), y.tolist(), strict=True):
                 self.panel.point(*place, _DATA if t.size < 60 else _DATA._replace(size=1.8), "end")
-            self.panel.view(*padded(t, margin=0.06), *padded(y, margin=0.3))
 
     def show(self, x: Vector, last: bool) -> None:
         """The fit at an iterate."""
@@ -50,6 +49,7 @@ class FitPicture:
         elif self._data:
             self.panel.line(samples["curve"], _CURVE, "fit")
             self.panel.line(_stems(self._data["t"], self._data["y"], samples["at"]), _MISS, "fit")
+            self._frame(samples["at"])
         else:
             self._show_residuals(samples["r"])
 
@@ -57,6 +57,17 @@ class FitPicture:
         """The curve of a trial."""
         if self._data and (samples := self._sample(x, False, with_residuals=False)):
             self.panel.line(samples["curve"], _TRIED, "trial")
+
+    def _frame(self, fitted: Vector) -> None:
+        """The data, and as much of the curve as leaves them readable."""
+        t, y = self._data["t"], self._data["y"]
+        low, high = padded(y, margin=0.25)
+        if not low <= fitted.min() <= fitted.max() <= high:
+            near = fitted[np.isfinite(fitted)].clip(2 * low - high, 2 * high - low)
+            low, high = padded(np.append(y, near), margin=0.08)
+        window = (*padded(t, margin=0.06), low, high)
+        if not self.panel.views or self.panel.views[-1][1] != window:
+            self.panel.view(*window)
 
     def _show_residuals(self, r: Vector) -> None:
         i, size = np.arange(1.0, r.size + 1), float(np.abs(r).max())

@@ -23,6 +23,7 @@ BUILT_IN = [each for each in registry.solvers() if each.family != "own"]
 PROBLEMS = {
     "objective": [("log-barrier", 2), ("ext-rosenbrock", 12)],
     "system": [("log-domain", 2), ("ext-rosenbrock", 12)],
+    "least-squares": [("enzyme", 2), ("box-3d", 3)],
     "constrained": [("dropping", 2), ("hs65", 3)],
 }
 
