@@ -32,10 +32,10 @@ GLOSSARY = GRADIENT | Glossary(
         "t": Symbol("the learning rate", "option.first_step"),
         "β": Symbol("the momentum", "option.momentum"),
         "v": Symbol("the velocity: the move", "model.velocity"),
+        "ĝ": Symbol("the gradient at x + βv", "model.ahead"),
     },
     {"kept": "the part of the move that comes from earlier ones", "push": "the part that the new gradient adds"},
 )
-_AHEAD = Glossary({"ĝ": Symbol("the gradient at x + βv", "model.ahead")})
 
 
 def _pseudocode(options: MomentumOptions) -> Pseudocode:
@@ -47,7 +47,7 @@ def _pseudocode(options: MomentumOptions) -> Pseudocode:
         "trial": ("  find f at x + v, but make no test", "x, v"),
         "move": ("  x = x + v", "x, v"),
     }
-    return Pseudocode(lines, GLOSSARY | _AHEAD if options.nesterov else GLOSSARY)
+    return Pseudocode(lines, GLOSSARY)
 
 
 def momentum(problem: Counted, x: Vector, options: MomentumOptions) -> Events:

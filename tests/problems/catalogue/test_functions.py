@@ -15,6 +15,8 @@ from stepscope.problems.catalogue.listing import definitions
 LINES = Path(__file__).with_name("reference_values.csv").read_text(encoding="utf-8").splitlines()
 REFERENCES = list(csv.DictReader(line for line in LINES if not line.startswith("#")))
 
+FITS = [found.id for found in entries() if found.collection == "fitting"]
+
 
 def ids(*kinds):
     return [found.id for found in entries() if not kinds or found.kind in kinds]
@@ -49,7 +51,7 @@ def test_only_one_function_of_the_collections_lacks_a_published_value():
     assert collected - {row["problem"] for row in REFERENCES} == {"dixmaanb"}
 
 
-@pytest.mark.parametrize("name", ids("objective", "least-squares"))
+@pytest.mark.parametrize("name", [name for name in ids("objective", "least-squares") if name not in FITS])
 def test_derivatives_at_random_points(name, plainly, differences):
     p = sized(name)
     points = random_points(p, 2)
@@ -60,6 +62,13 @@ def test_derivatives_at_random_points(name, plainly, differences):
         assert p.f(x) == pytest.approx(value, rel=1e-11)
         assert_close(p.grad(x), gradient, 1e-11 if p.about.text else 1e-8)
     assert_close(p.hess(x), differences(p.grad, x), 1e-6)
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_a_fit_is_its_curve_against_its_data(name, differences):
+    p = problem(name)
+    assert p.f(p.x0) == pytest.approx(np.sum((p.curve.at(p.x0, p.curve.t) - p.curve.y) ** 2), rel=1e-12)
+    assert_close(p.jac(p.x0) * p.x0, differences(lambda u: p.r(u * p.x0), np.ones(p.n)), 1e-8)
 
 
 @pytest.mark.parametrize("name", ids("system", "constrained"))
@@ -74,7 +83,7 @@ def test_jacobians(name, differences):
 def test_the_text_and_the_typeset_form_read_back_as_the_same_problem(name):
     p = sized(name)
     x = random_points(p, 1)[0]
-    for text in (p.about.text, p.about.latex):
+    for text in (p.about.text, p.about.latex)[: 1 if name in FITS else 2]:  # long lists are typeset cut short
         again = formula(text, x0=p.x0)
         assert again.kind == p.kind
         assert again.f(x) == pytest.approx(p.f(x), rel=1e-12)

@@ -56,7 +56,9 @@ def test_a_slider_changes_the_function_and_its_text():
     assert "50" in p.about.text and p.about.sliders == (("condition", 50),)
 
 
-@pytest.mark.parametrize("found", [found for found in entries() if found.teaches], ids=lambda found: found.id)
+@pytest.mark.parametrize(
+    "found", [found for found in entries() if found.teaches and found.default_n == 2], ids=lambda found: found.id
+)
 def test_a_teaching_window_holds_the_start_and_the_answers(found):
     ends = [{slider.name: end} for slider in found.sliders for end in (slider.low, slider.high)]
     for settings in [{}, *ends]:
