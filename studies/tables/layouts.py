@@ -92,9 +92,9 @@ class _Layout:
             _fill_down(rows, keys[down], keys.get("n", keys.get("instance", 0)), None)
         places = [i for i in range(len(lower)) if i not in keys.values()]
         columns = self._grouped(upper, lower, places, rows) if any(upper) else self._single(lower, places, rows, across)
-        groups = self._groups(columns, rows)
-        if len(rows) * len(groups) > MAX_ROWS:
+        if len(rows) * len({name for name, _ in columns.values()}) > MAX_ROWS:
             raise InputError(f"The table has more than the limit of {MAX_ROWS:,} runs.")
+        groups = self._groups(columns, rows)
         for number, cells in rows:
             if not any(cells[place] for place in columns):
                 self.notes.append(f"Line {number} has no results, so it counts as a failure for all.")
@@ -216,7 +216,8 @@ class _Layout:
 
     def _groups(self, columns: dict[int, tuple[str, str]], rows: list[Line]) -> dict[str, dict[str, _Source]]:
         """For each solver and each of its costs, where the number stands. A cell may hold several, as in 20/48."""
-        several = max((cells[i].count("/") + 1 for _, cells in rows for i in columns if is_number(cells[i])), default=1)
+        slashed = (cells[i] for _, cells in rows for i in columns if "/" in cells[i])
+        several = max((cell.count("/") + 1 for cell in slashed if is_number(cell)), default=1)
         groups: dict[str, dict[str, _Source]] = {}
         for place, (name, heading) in columns.items():
             costs = heading.split("/") if is_cost(heading) else [heading]
@@ -261,8 +262,8 @@ def _fill_down(rows: list[Line], name: int, differing: int, size: int | None) ->
 
 
 def _holds_words(rows: list[Line], place: int) -> bool:
-    cells = {cells[place] for _, cells in rows}
-    return any(map(is_word, cells)) and not any(re.match(r"[-+−.<>=]?\d|=", cell) for cell in cells)
+    numeric = any(re.match(r"[-+−.<>=]?\d|=", cells[place]) for _, cells in rows)
+    return not numeric and any(is_word(cells[place]) for _, cells in rows)
 
 
 def _adds_up(rows: list[Line]) -> bool:

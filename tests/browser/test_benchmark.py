@@ -125,9 +125,7 @@ def test_each_paper_shows_its_verdict_and_a_cell_opens_our_run(page, app):
     expect(page.get_by_role("cell", name="Problem 81 [23]")).to_have_count(2)
     for paper in papers().values():
         page.get_by_test_id("stSidebar").get_by_text(paper.name, exact=True).click()
-        expect(page.locator("h2")).to_have_text(
-            re.compile(f"^{paper.name} . {tally(paper.findings(stored(paper.id)))}$")
-        )
+        expect(page.locator("h2")).to_have_text(re.compile(f"^{paper.name} {tally(paper.findings(stored(paper.id)))}$"))
         expect(page.locator(f".st-key-profile-our-{paper.id} .legendtext").first).to_have_text(
             stored(paper.id).titles[paper.method]
         )

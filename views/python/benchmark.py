@@ -49,12 +49,13 @@ def table_of(
 
 def profile_of(table: object, cost: str | None) -> go.Figure:
     if isinstance(table, pd.DataFrame):
-        named = table if table.index.names == [None] else table.reset_index()
+        counted = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
+        named = table if counted else table.reset_index()
         results = read_results(named.to_csv(index=False).encode())
     elif isinstance(table, str | os.PathLike):
         results = load_results(Path(table))
     else:
-        raise InputError(f"A profile needs a table of results or the name of a CSV file, not {quoted(table)}.")
+        raise InputError(f"A profile needs a table of results or the name of a CSV or .xlsx file, not {quoted(table)}.")
     results = under_one_test(results)
     cost = results.cost_named(cost)
     return performance_figure(performance_profile(results, cost), cost).update_layout(template="plotly_white")

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stepscope import InputError
+from stepscope import InputError, profile
 from stepscope.studies.tables import workbook
 from stepscope.studies.tables.reader import read_results
 
@@ -80,6 +80,11 @@ def test_every_layout_gives_the_same_numbers(name, as_bytes):
         assert results.costs(results.cost_named()).tolist() == NF
     else:
         assert (results.costs("iterations").tolist(), results.costs("NF").tolist()) == (NI, NF)
+
+
+def test_a_data_frame_with_a_column_for_each_solver_has_the_profile_of_its_long_form():
+    wide = pd.DataFrame({"mine": [48, 1400], "theirs": [60, None]}, index=["rosenbrock", "beale"])
+    assert profile(wide).data == profile(FRAME, "NF").data
 
 
 def test_what_is_left_out_is_named_and_a_problem_may_be_called_sum():
