@@ -1,5 +1,7 @@
 // The scene as Python packs it (views/scene), and the marks that show at a step.
 
+import { unfoldCurves, unpacked } from "./unpack.js";
+
 /**
  * @typedef {{colour: string, label: string, width: number, dash: string, shape: string, size: number,
  *   hollow: boolean, fill: number, alpha: number, z: number, pin: boolean, ghost: boolean,
@@ -21,31 +23,11 @@
 
 const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label", "note"];
 
-/** @param {string} text base 64 */
-function bytesOf(text) {
-  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return bytes;
-}
-
 /** @param {string} packed @returns {Promise<Scene>} */
 export async function unpackScene(packed) {
-  const stream = new Response(bytesOf(packed)).body.pipeThrough(new DecompressionStream("deflate"));
-  const scene = await new Response(stream).json();
-  const decode = (owner, Type, ...names) => {
-    for (const name of names) owner[name] = new Type(bytesOf(owner[name]).buffer);
-  };
-  decode(scene, Int32Array, "lines", "groups", "stepTones", "subjects");
-  for (const panel of scene.panels) {
-    decode(panel, Float64Array, "views");
-    for (const layer of panel.layers) {
-      decode(layer, Int32Array, "starts", "ends", "offsets");
-      decode(layer, Float64Array, "numbers");
-      decode(layer, Float32Array, "grids");
-    }
-  }
+  const scene = await unpacked(packed);
+  for (const panel of scene.panels)
+    panel.layers.filter((layer) => layer.kind === "line" && layer.grids.length).forEach(unfoldCurves);
   const order = (layer) => layer.style.z * 100 + PAINT_ORDER.indexOf(layer.kind);
   for (const panel of scene.panels) {
     const shared = scene.panels.find((other) => other.id === panel.source)?.layers ?? [];

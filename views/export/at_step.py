@@ -49,10 +49,7 @@ def shown_at(scene: Scene, panel: Panel, step: int) -> Iterator[Shown]:
 
 def samples_of(layer: Layer, numbers: list[float]) -> Matrix:
     """Those of one field or heat map. What is not finite is NaN."""
-    rows, columns, base, scale, offset = numbers[4:9]
-    packed = np.frombuffer(b"".join(layer.grids), "<f4", int(rows * columns), 4 * int(offset))
-    with np.errstate(over="ignore"):
-        grid = base + scale * packed.reshape(int(rows), int(columns)).astype(float)
+    grid = layer.grids[int(numbers[8])]
     return np.where(np.isfinite(grid), grid, np.nan)
 
 

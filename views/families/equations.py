@@ -117,10 +117,8 @@ class EquationsStory(RootsStory):
         level, t = model.number("level"), np.linspace(-1.25 * reach, 1.25 * reach, 9)
         self.slices.begin(x, d, (t[0], t[-1]), [model.f], [level], "at x + td, against t")
         self.slices.curve(t, level - self.option("sufficient_decrease") * t**2 * model.f, looks.BAR)
-        panel = self.slices.panel
-        if panel.views and level > panel.views[-1][1][3]:
-            panel.level(level, looks.BAR._replace(pin=True, label=""), "slice", f"bar at {num(level)}")
-        panel.point(0, model.f, looks.HERE, "slice", "x")
+        self.slices.bar_above(level, looks.PINNED_BAR, "bar at ")
+        self.slices.panel.point(0, model.f, looks.HERE, "slice", "x")
 
     def place(self, tried: Tried) -> float:
         return tried.event.t or 0.0

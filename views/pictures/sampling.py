@@ -14,7 +14,7 @@ from ...studies.stopwatch import Stopwatch
 Function = Callable[[Matrix], Vector]
 """A number for each row of points."""
 Samples = dict[str, Matrix]
-_CHUNK = 200_000
+CHUNK = 200_000
 """Numbers in one batch of points: small enough to stay in the processor's cache."""
 
 
@@ -24,6 +24,7 @@ class Sampler:
 
     def __init__(self, run: Recording) -> None:
         self._run = run
+        self.kept = run.samples
         self._cost: float | None = None
 
     def f(self, points: Matrix) -> Vector:
@@ -54,7 +55,7 @@ class Sampler:
 
     def at(self, function: Function, origin: Vector, directions: Matrix, offsets: Matrix) -> Vector:
         """The function at origin + offsets @ directions, without ever holding all those points."""
-        rows = max(1, _CHUNK // origin.size)
+        rows = max(1, CHUNK // origin.size)
         return np.concatenate(
             [function(origin + offsets[i : i + rows] @ directions) for i in range(0, len(offsets), rows)]
         )

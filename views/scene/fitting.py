@@ -14,6 +14,11 @@ def padded(values: Vector, log: bool = False, margin: float = 0.08) -> tuple[flo
         scaled = np.clip(np.log10(values[values > 0]), -280, 280) if log else values[np.abs(values) < 1e300]
     scaled = scaled[np.isfinite(scaled)]
     low, high = (float(scaled.min()), float(scaled.max())) if scaled.size else (0.0, 0.0)
+    return widened(low, high, margin, log)
+
+
+def widened(low: float, high: float, margin: float, log: bool = False) -> tuple[float, float]:
+    """With `log`, it takes the ends' logarithms."""
     pad = max(margin * (high - low), 1e-14 * abs(low)) if high > low else 0.5 * (1 if log else abs(low) or 1)
     pad = min(pad, 20) if log else pad
     return (10 ** (low - pad), 10 ** (high + pad)) if log else (low - pad, high + pad)
@@ -39,7 +44,7 @@ def _vertices(panel: Panel) -> Matrix:
     """Rows of x, y and the step."""
     found = [np.empty((0, 3))]
     for (kind, style), layer in panel.layers.items():
-        if kind in ("series", "line", "arrow") or (kind == "point" and not style.pin):
+        if layer.numbers and (kind in ("series", "line", "arrow") or (kind == "point" and not style.pin)):
             steps = np.repeat(layer.starts, np.diff(layer.offsets) // 2)
             found.append(np.column_stack([np.reshape(layer.numbers, (-1, 2)), steps]))
     return np.concatenate(found)

@@ -1,7 +1,7 @@
 """A panel and its marks. A mark shows from the step at which it is made until its scope ends."""
 
 import math
-from base64 import b64encode
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...problems.about import Window
 from ...problems.vectors import Matrix, Vector
+from .packing import as_samples, encoded
 from .styles import Style
 
 Slot = Literal["main", "closeup", "detail", "gauge", "strip", "below"]
@@ -20,16 +21,12 @@ FOREVER = 2**31 - 1
 _PLAIN = Style()
 
 
-def encoded(numbers: ArrayLike, dtype: str = "<f8") -> str:
-    return b64encode(np.asarray(numbers, dtype=dtype).tobytes()).decode()
-
-
 class Clock:
     """The step being built, and the marks that wait for each scope to end. The scope "end" never does."""
 
     def __init__(self) -> None:
         self.step = -1
-        self.waiting: dict[str, list[tuple[list[int], int]]] = {}
+        self.waiting: dict[str, list[tuple[list[int], int]]] = defaultdict(list)
 
     def end(self, scope: str) -> None:
         """The marks of this scope show no more, from the current step on."""
@@ -46,8 +43,8 @@ class Layer:
     offsets: list[int] = field(default_factory=lambda: [0])
     numbers: list[float] = field(default_factory=list)
     texts: dict[int, str] = field(default_factory=dict)
-    grids: list[bytes] = field(default_factory=list)
-    grid_size: int = 0
+    grids: list[Matrix] = field(default_factory=list)
+    """The samples of each field or heat map. Curves have two each, their x and y, and no `numbers`."""
 
     @classmethod
     def of(cls, starts: NDArray[Any], ends: NDArray[Any], *numbers: Vector) -> Self:
@@ -57,7 +54,32 @@ class Layer:
 
     def marks(self) -> Iterator[tuple[int, int, list[float]]]:
         for i, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
-            yield start, end, self.numbers[self.offsets[i] : self.offsets[i + 1]]
+            if self.grids and not self.numbers:
+                yield start, end, np.column_stack(self.grids[2 * i : 2 * i + 2]).ravel().tolist()
+            else:
+                yield start, end, self.numbers[self.offsets[i] : self.offsets[i + 1]]
+
+    def as_data(self, kind: str, style: Style) -> dict[str, Any]:
+        numbers, ends, samples = encoded(self.numbers), encoded(self.ends, "<i4"), np.empty(0, "<f4")
+        if self.grids:
+            places = np.cumsum([0, *(grid.size for grid in self.grids[:-1])])
+            values = np.concatenate(self.grids, axis=None, dtype=float)
+            bases, scales, samples = as_samples(values, places, from_zero=style.levels is not None)
+            if kind == "line":
+                numbers = np.column_stack([bases, scales]).ravel()
+            else:
+                numbers.reshape(len(places), -1)[:, 6:9] = np.column_stack([bases, scales, places])
+                ends[np.isnan(np.fmax.reduceat(samples, places))] = 0  # with no value at all it never shows
+        return {
+            "kind": kind,
+            "style": style._asdict(),
+            "starts": encoded(self.starts, "<i4"),
+            "ends": ends,
+            "offsets": encoded(self.offsets, "<i4"),
+            "numbers": numbers,
+            "grids": samples,
+            "texts": self.texts,
+        }
 
 
 @dataclass
@@ -166,51 +188,39 @@ class Panel:
     def _grid(
         self, kind: str, window: Window, values: Matrix, style: Style, until: str, extra: tuple[float, ...]
     ) -> None:
-        finite = values[np.isfinite(values)]
-        if not finite.size:
-            return
-        # Single precision is enough once the part that all samples share is taken out.
-        base = float(finite.min()) if style.levels is None else 0.0
-        with np.errstate(all="ignore"):
-            sizes = np.abs(finite - base)
-            if (scale := float(sizes.max())) > 1e20:  # a few huge values must not push the rest out of range
-                scale = min(scale, 1e30 * float(np.median(sizes)) or math.inf)
-            scale = scale if 0 < scale < math.inf else 1.0
-            packed = np.where(np.isfinite(values), np.clip((values - base) / scale, -1e30, 1e30), math.nan)
-        layer = self._layer(kind, style)
-        self.add(kind, style, (*window, *values.shape, base, scale, layer.grid_size, *extra), until)
-        layer.grids.append(packed.astype("<f4").tobytes())
-        layer.grid_size += values.size
+        """Packing puts the samples' base, scale and place after the shape. Until then the place is in `grids`."""
+        grids = self.layer(kind, style).grids
+        self.add(kind, style, (*window, *values.shape, 0, 1, len(grids), *extra), until)
+        grids.append(values)
 
-    def _layer(self, kind: str, style: Style) -> Layer:
+    def curve(self, x: Vector, y: Vector, style: Style, start: int, end: int) -> None:
+        """A line through samples, for a view that holds its lowest part. It travels in fewer digits than `line`."""
+        layer = self.layer("line", style)
+        layer.starts.append(start)
+        layer.ends.append(end)
+        layer.offsets.append(layer.offsets[-1] + 2 * len(x))
+        if layer.numbers:  # other lines have this style too
+            layer.numbers += np.column_stack([x, y]).ravel().tolist()
+        else:
+            layer.grids += x, y
+
+    def layer(self, kind: str, style: Style) -> Layer:
         return self.layers.get((kind, style)) or self.layers.setdefault((kind, style), Layer())
 
     def add(self, kind: str, style: Style, numbers: Sequence[float], until: str, text: str = "") -> None:
-        layer, clock = self._layer(kind, style), self.clock
-        index = len(layer.starts)
-        layer.starts.append(clock.step)
-        layer.ends.append(clock.step + 1 if until == "step" else FOREVER)
+        layer, clock = self.layers.get((kind, style)) or self.layer(kind, style), self.clock
+        ends = layer.ends
+        if text:
+            layer.texts[len(ends)] = text
         if until not in ("step", "end"):
-            clock.waiting.setdefault(until, []).append((layer.ends, index))
+            clock.waiting[until].append((ends, len(ends)))
+        ends.append(clock.step + 1 if until == "step" else FOREVER)
+        layer.starts.append(clock.step)
         layer.numbers.extend(numbers)
         layer.offsets.append(len(layer.numbers))
-        if text:
-            layer.texts[index] = text
 
     def as_data(self) -> dict[str, Any]:
-        layers = [
-            {
-                "kind": kind,
-                "style": style._asdict(),
-                "starts": encoded(layer.starts, "<i4"),
-                "ends": encoded(layer.ends, "<i4"),
-                "offsets": encoded(layer.offsets, "<i4"),
-                "numbers": encoded(layer.numbers),
-                "grids": b64encode(b"".join(layer.grids)).decode(),
-                "texts": layer.texts,
-            }
-            for (kind, style), layer in self.layers.items()
-        ]
+        layers = [layer.as_data(kind, style) for (kind, style), layer in self.layers.items() if layer.starts]
         plain = {name: value for name, value in vars(self).items() if name not in ("clock", "layers", "views", "page")}
         views = sorted(self.views, key=lambda view: view[0])
         return plain | {"layers": layers, "views": encoded([(step, *window) for step, window in views])}

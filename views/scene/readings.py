@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
-from .panel import encoded
+from .packing import encoded
 
 
 class Form(NamedTuple):

@@ -1,8 +1,5 @@
 """The scene as a whole, and its packing for the player."""
 
-import json
-import zlib
-from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -12,7 +9,8 @@ import numpy as np
 from ...problems.errors import InputError, quoted
 from ...problems.vectors import Vector
 from .fitting import fit
-from .panel import Clock, Panel, Slot, encoded
+from .packing import encoded, packed
+from .panel import Clock, Panel, Slot
 from .readings import Check, Choice, Question, Track, packed_checks, packed_choices, packed_questions
 from .styles import Colour, Shape
 
@@ -98,7 +96,6 @@ class Scene:
             self.clock.end(scope)
 
     def pack(self) -> str:
-        """Compressed JSON in base 64, which is safe inside any page."""
         shown = [panel for panel in self.panels.values() if panel.layers or panel.source]
         for panel in shown:
             if not panel.views:
@@ -123,8 +120,7 @@ class Scene:
             "subjects": encoded([places.get(self.subjects.get(i, ""), -1) for i in range(len(self.texts))], "<i4"),
             "stepTones": encoded([tones.get(tone, -1) for tone in self.step_tones], "<i4"),
         }
-        text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-        return b64encode(zlib.compress(text.encode(errors="replace"), 1)).decode()
+        return packed(data)
 
 
 def checked_step(step: object, steps: int) -> int:

@@ -22,3 +22,4 @@ NAME = Style("ink", size=0, z=6, pin=True)
 """A point that shows only its text."""
 UNSEEN = Style(width=0)
 """A line that only widens a chart's view."""
+PINNED_BAR = BAR._replace(pin=True, label="")

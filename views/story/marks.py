@@ -12,7 +12,7 @@ import numpy as np
 from ...problems.vectors import norm
 from ...solvers import events as ev
 from ...solvers.engine.recording import Recording
-from ..numbers import num, spans_decades
+from ..numbers import spans_decades
 from ..pictures.components import heat_maps
 from ..pictures.filter import FilterPicture
 from ..pictures.map import CurveMap, Map
@@ -88,6 +88,7 @@ class Marks(State):
 
     def finish(self) -> None:
         """Called once, after the last event."""
+        self.slices.finish()
         self.map.finish()
         if self.values.slot == "strip":
             follow_decisions(self.values, self.run)
@@ -249,8 +250,7 @@ class Marks(State):
         slices.straight(0, model.f, slope, _TANGENT)
         if "c1" in model.facts:
             slices.straight(0, level, model.number("c1") * slope, looks.BAR)
-            if slices.panel.views and level > slices.panel.views[-1][1][3]:
-                slices.panel.level(level, looks.BAR._replace(pin=True, label=""), "slice", num(level))
+            slices.bar_above(level, looks.PINNED_BAR)
         slices.panel.point(0, model.f, looks.HERE, "slice")
 
     def draw_test(self, event: ev.Test) -> None:

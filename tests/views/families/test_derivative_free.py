@@ -25,7 +25,7 @@ def field(panel, step):
     """The window and the values of the one field on show."""
     (layer,) = [layer for (kind, _), layer in panel.layers.items() if kind == "field"]
     ((grid, numbers),) = [(g, m[2]) for g, m in zip(layer.grids, layer.marks(), strict=True) if m[0] <= step < m[1]]
-    return numbers[:4], numbers[6] + numbers[7] * np.frombuffer(grid, "<f4").reshape(numbers[4], -1).astype(float)
+    return numbers[:4], grid
 
 
 def scipys_model(trace, event):

@@ -27,9 +27,9 @@ def field(panel, step, **look):
         if kind == "field" and all(getattr(style, name) == value for name, value in look.items()):
             for (start, end, numbers), grid in zip(layer.marks(), layer.grids, strict=True):
                 if start <= step < end:
-                    left, right, bottom, top, rows, columns, base, scale = numbers[:8]
+                    left, right, bottom, top, rows, columns = numbers[:6]
                     x, y = np.meshgrid(np.linspace(left, right, columns), np.linspace(bottom, top, rows))
-                    return x, y, base + scale * np.frombuffer(grid, "<f4").reshape(rows, columns)
+                    return x, y, grid
     raise AssertionError("No such field shows.")
 
 

@@ -76,15 +76,12 @@ class DescentStory(BowlStory):
         """The model in the slice: a parabola with its bottom at t = 1, which the view holds if it is not far off."""
         self.scene.end("prediction")
         line, panel = self.model, self.slices.panel
-        if line is None or not self.modelled or not panel.views:
+        if line is None or not self.modelled:
             return
         t = np.linspace(*self.slices.span, 21)
         predicted = line.f + line.number("slope") * (t - t * t / 2)
         panel.line(np.column_stack([t, predicted]), styles.MODEL_CURVE, "prediction")
-        left, right, bottom, top = panel.views[-1][1]
-        if bottom - 5 * (top - bottom) < (lowest := float(predicted.min())) < bottom:
-            margin = 0.1 * (top - lowest)
-            panel.view(left, right, lowest - margin, top + margin)
+        self.slices.wish(float(predicted.min()))
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
