@@ -20,6 +20,7 @@ ZEROS = (
 )
 _AIM = Style("blue", size=3.5, hollow=True, z=2)
 _NEGATIVE = Style("orange", "σ < 0", shape="triangle", size=4, z=2)
+_DECIDED = [style._replace(label="", size=3.5, pin=False) for style in (styles.ACCEPTED, styles.FILTERED)]
 _TESTS = {
     "test-minus": "bar, back",
     "test-plus": "bar, forward",
@@ -97,7 +98,7 @@ class EquationsStory(RootsStory):
         if sigma < 0:
             sizes.point(self.k, -sigma, _NEGATIVE, "end")
         if self._bar != "R":
-            self.values.series(self.k, event.number("level"), styles.RELAXED._replace(label=self._bar))
+            self.values.series(self.k, event.number("level"), styles.labelled(styles.RELAXED, self._bar))
         self._lengths = (1.0, 1.0)
         self._aim()
 
@@ -114,9 +115,9 @@ class EquationsStory(RootsStory):
             self.map.point(x + plus * d, _AIM, "step", "forward")
             self.map.point(x - minus * d, _AIM, "step", "back")
             self.map.focus(x, reach * abs(model.number("sigma")) * math.sqrt(2 * model.f))
-        level, t = model.number("level"), np.linspace(-1.25 * reach, 1.25 * reach, 9)
-        self.slices.begin(x, d, (t[0], t[-1]), [model.f], [level], "at x + td, against t")
-        self.slices.curve(t, level - self.option("sufficient_decrease") * t**2 * model.f, looks.BAR)
+        level = model.number("level")
+        self.slices.begin(x, d, (-1.25 * reach, 1.25 * reach), [model.f], [level], "at x + td, against t")
+        self.slices.parabola(level, 0, -2 * self.option("sufficient_decrease") * model.f, looks.BAR)
         self.slices.bar_above(level, looks.PINNED_BAR, "bar at ")
         self.slices.panel.point(0, model.f, looks.HERE, "slice", "x")
 
@@ -142,8 +143,7 @@ class EquationsStory(RootsStory):
         if event.accepted:
             lines = list(_TESTS)[: 4 if self._filtered else 2]
             chart = self.choice_chart("deciders", "Which test took the step", [_TESTS[line] for line in lines])
-            style = styles.FILTERED if event.reason == Reason.FILTER else styles.ACCEPTED
-            chart.point(self.k, lines.index(event.line), style._replace(label="", size=3.5, pin=False), "end")
+            chart.point(self.k, lines.index(event.line), _DECIDED[event.reason == Reason.FILTER], "end")
 
     def draw_parameter_change(self, event: ev.ParameterChange) -> None:
         if event.name == "t":

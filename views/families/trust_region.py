@@ -13,6 +13,7 @@ from ..story import Story
 
 _CONSTRUCTION = Style("orange", "how the step is built", width=1.6, dash="dash", z=1)
 _CORNER = Style("orange", size=3, z=1)
+_INNER_NAME = styles.INNER._replace(size=0, label="")
 _CASES = {
     "interior": "The model's lowest point lies inside the region, so the step goes there",
     "boundary": "The step goes to the edge of the region, where the model is still falling",
@@ -60,12 +61,12 @@ class TrustRegionStory(Story):
 
     def _name_inner_point(self, trial: ev.Trial) -> None:
         self._inner += 1
-        self.map.point(trial.x, styles.INNER._replace(size=0, label=""), "iteration", indexed("z", self._inner))
+        self.map.point(trial.x, _INNER_NAME, "iteration", indexed("z", self._inner))
 
     def draw_test(self, event: ev.Test) -> None:
         super().draw_test(event)
         if event.name == "watchdog":
-            self.slices.panel.level(event.right, styles.RELAXED._replace(label=""), "slice", "bar")
+            self.slices.panel.level(event.right, styles.labelled(styles.RELAXED), "slice", "bar")
 
     def say_reference(self, event: ev.Reference) -> str:
         text = super().say_reference(event)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _ZERO = 1e-200
 """Where a component of 0 is put. It is drawn on the edge."""
 _DECIDING = Style("violet", "deciding entry", shape="diamond", size=5, z=2)
 _LEAVING = Style("muted", "leaves", shape="cross", size=4, z=2)
+_ENTRY = styles.FILTER_ENTRY._replace(label="entry", pin=True, size=4)
 _CANDIDATE = styles.TRIAL._replace(label="candidate")
 
 
@@ -41,23 +43,20 @@ class FilterPicture:
         if changes:
             self.panel.note("It is still empty.", "empty filter")
         self._held: set[int] = set()
-        self._corners = {entry: np.log10(place).tolist() for entry, place in self._places.items()}
         self._window: Window = (math.inf,) * 4
-        """In powers of ten, as the corners are."""
+        """In powers of ten."""
 
-    def _place(self, vector: Vector) -> Vector:
-        return np.clip(np.abs(vector[self._pair]), _ZERO, 1e200)
+    def _place(self, vector: Vector) -> list[float]:
+        return [min(max(abs(vector.item(j)), _ZERO), 1e200) for j in self._pair]
 
-    def _look_at(self, *places: Vector) -> None:
+    def _look_at(self, *places: list[float]) -> None:
         """Frame every entry and these points, with room below and to the left, where a candidate would pass."""
-        corners = [self._corners[entry] for entry in self._held]
-        corners += [np.log10(place).tolist() for place in places if np.isfinite(place).all()]
-        if not corners:
+        places += tuple(map(self._places.__getitem__, self._held))
+        if not places:
             return
-        across, up = (_framed([corner[axis] for corner in corners]) for axis in (0, 1))
-        wanted = (*across, *up)
-        # It stays put while it is nearly right.
-        if not all(abs(old - new) < 0.3 for old, new in zip(self._window, wanted, strict=True)):
+        across, up = zip(*places, strict=True)
+        wanted = (*_framed(across), *_framed(up))
+        if math.dist(self._window, wanted) > 0.3:  # it stays put while it is nearly right
             self._window = wanted
             self.panel.view(*(10**edge for edge in wanted))
 
@@ -100,18 +99,16 @@ class FilterPicture:
         self._held.add(event.entry)
         place, scope = self._places[event.entry], f"entry {event.entry}"
         self._look_at(*(self._places[entry] for entry in event.removed if entry in self._places))
-        self.panel.point(
-            place[0], place[1], styles.FILTER_ENTRY._replace(label="entry", pin=True, size=4), scope, f"#{event.entry}"
-        )
+        self.panel.point(place[0], place[1], _ENTRY, scope, f"#{event.entry}")
         if event.entry in self._borders:
             label = "refused" if self._n <= 2 else "these two cannot pass"
             self.panel.region(self._borders[event.entry], styles.REFUSED._replace(label=label), scope)
 
 
-def _framed(powers: list[float]) -> tuple[float, float]:
-    """The ends of a logarithmic axis that holds these powers of ten."""
-    powers = [power for power in powers if power > math.log10(_ZERO)] or [0.0]
-    low, high = min(powers), max(powers)
+def _framed(sizes: Sequence[float]) -> tuple[float, float]:
+    """The ends, as powers of ten, of a logarithmic axis that holds these."""
+    sizes = [size for size in sizes if size > _ZERO] or [1.0]
+    low, high = math.log10(min(sizes)), math.log10(max(sizes))
     return low - 0.9 - 0.15 * (high - low), high + 0.5 + 0.08 * (high - low)
 
 

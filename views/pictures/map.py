@@ -12,7 +12,6 @@ from ...problems.vectors import Matrix, Vector
 from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration
 from ..scene import Panel, Scene, Style
-from ..scene.panel import FOREVER
 from . import tiles
 from .plane import Plane, iterates
 from .sampling import Function, Sampler
@@ -28,10 +27,11 @@ class _Terrain:
     function: Function
     style: Style
     shade: tuple[float, float]
-    start: int
-    end: list[int]
+    steps: list[int]
     share: float
     creased: bool
+    of_problem: bool
+    """Whether every run on this problem would have the same function under this name."""
 
 
 class Map:
@@ -55,6 +55,9 @@ class Map:
             self.panel.handle = run.x0.tolist() if run.n == 2 else None
         self.panel.movable = run.n > 2 and run.problem is not None
         self._terrains: list[_Terrain] = []
+        self._problem = run.n == 2 and run.experiment and (run.kind, run.about, *run.experiment.sliders.items())
+        """What tells it from all others, if it is one of two variables that came from the catalogue or a formula."""
+        self._around = tiles.lattice(tiles.square(0, 0, 1), 3) @ plane.basis
 
     def xy(self, x: Vector) -> Sequence[float]:
         """Where a point is drawn."""
@@ -85,7 +88,7 @@ class Map:
     def model(self, function: Function, centre: Vector, radius: float, style: Style, until: str = "step") -> None:
         """Contours of a quadratic model within `radius` of `centre`. `function` takes rows of steps."""
         if centre.size and 0 < radius < 1e150:
-            values = function(tiles.lattice(tiles.square(0, 0, radius), 3) @ self.plane.basis)
+            values = function(radius * self._around)
             x, y = self.xy(centre)
             self.panel.grid(tiles.square(x, y, radius), values.reshape(3, 3), style, until, clip=radius)
 
@@ -102,11 +105,13 @@ class Map:
         """A function of rows of points, true in the map and in every close-up until the scope ends.
 
         It is sampled when the scene is complete, and remembered under `name`, which must be unique to the function.
+        One that shows from the start to the end must depend on the problem alone.
         Terrains divide the samples among themselves by their `share`.
         """
-        terrain = _Terrain(name, function, style, shade, self.scene.clock.step, [FOREVER], share, creased)
-        self.scene.clock.waiting.setdefault(until, []).append((terrain.end, 0))
-        self._terrains.append(terrain)
+        steps = self.scene.clock.span(until)
+        self._terrains.append(
+            _Terrain(name, function, style, shade, steps, share, creased, until == "end" and not steps[0])
+        )
 
     def focus(self, centre: Vector, reach: float, least: float = 0.13) -> None:
         """Have the close-up show everything within `reach` of `centre`. It stays put while it still does that well."""
@@ -133,14 +138,15 @@ class Map:
         changes = [step for step, _ in views[1:]] + [math.inf]
         affordable = min(self.sampler.affordable(_SECONDS), 400_000) / max(1, sum(t.share for t in self._terrains))
         for terrain in self._terrains:
+            start, end = terrain.steps
             closeups = [
                 window
                 for i, ((step, window), change) in enumerate(zip(views, changes, strict=False))
-                if change > terrain.start and (step < terrain.end[0] or not i)
+                if change > start and (step < end or not i)
             ]
-            clock.step = terrain.start
+            clock.step = start
             self._draw_terrain(terrain, closeups, int(affordable * terrain.share))
-            clock.step = terrain.end[0]
+            clock.step = end
             clock.end("terrain")
         clock.step = last
 
@@ -152,6 +158,7 @@ class Map:
                 terrain.function,
                 self.plane,
                 tiles.plan(self.window, closeups, affordable, terrain.creased),
+                (self._problem, terrain.name) if self._problem and terrain.of_problem else None,
             ),
         )
         for window, values in tiles.unpack(samples):

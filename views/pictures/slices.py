@@ -10,7 +10,6 @@ from ...problems.vectors import Vector
 from ..numbers import num
 from ..scene import Scene, Style, styles
 from ..scene.fitting import widened
-from ..scene.panel import FOREVER
 from .sampling import CHUNK, Function, Sampler
 
 _SECONDS = 1.5
@@ -19,12 +18,11 @@ _MOST_POINTS = 50_000
 
 @dataclass(slots=True)
 class _Slice:
-    step: int
+    steps: list[int]
     span: tuple[float, float]
     holds: Sequence[float]
     wishes: Sequence[float]
     style: Style
-    end: list[int]
     bar: tuple[float, Style, str] | None = None
     contests: list[tuple[int, float, float]] = field(default_factory=list)
     """Steps at which a value must be told from its bar."""
@@ -43,6 +41,7 @@ class Slices:
         self._left = min(sampler.affordable(_SECONDS), _MOST_POINTS)
         self._shares = np.linspace(0, 1, min(61, max(9, self._left // max(1, expected))))
         self._all: list[_Slice] = []
+        self._parabolas: list[tuple[Style, list[int], tuple[float, ...]]] = []
         self._unsampled: list[tuple[_Slice, Vector, Vector]] = []
 
     def begin(
@@ -67,10 +66,9 @@ class Slices:
         self.span = span
         if not (math.isfinite(span[1] - span[0]) and span[0] < span[1]):
             return
-        self._all.append(new := _Slice(clock.step, span, holds, wishes, style, [FOREVER]))
-        clock.waiting["slice"].append((new.end, 0))
+        self._all.append(new := _Slice(clock.span("slice"), span, holds, wishes, style))
         self.panel.layer("line", style)  # it comes first in the legend
-        sampled = f"slice {new.step}" in self._sampler.kept
+        sampled = f"slice {clock.step}" in self._sampler.kept
         if not sampled and self._left > 0 and origin.size and direction.size:
             sampled, self._left = True, self._left - self._shares.size
             if function or kinks:
@@ -101,9 +99,12 @@ class Slices:
             self._all[-1].contests.append((self._scene.clock.step, value, bar))
 
     def curve(self, t: Vector, values: Vector, style: Style) -> None:
-        points = np.empty(2 * t.size)
-        points[::2], points[1::2] = t, values
-        self.panel.add("line", style, points.tolist(), "slice")
+        self.panel.line(np.column_stack([t, values]), style, "slice")
+
+    def parabola(self, value: float, slope: float, bend: float, style: Style, until: str = "slice") -> None:
+        """value + slope·t + bend·t²/2, across the slice."""
+        self._parabolas.append((style, self._scene.clock.span(until), (*self.span, value, slope, bend)))
+        self.panel.layer("line", style)
 
     def straight(
         self, t: float, value: float, slope: float, style: Style, until: str = "slice", share: float = 0
@@ -117,13 +118,17 @@ class Slices:
         """Draw the curves and set the views."""
         self._catch_up()
         kept, clock, last = self._sampler.kept, self._scene.clock, self._scene.clock.step
-        curves = {step: kept[key] for step in (each.step for each in self._all) if kept.get(key := f"slice {step}")}
+        curves = {step: kept[key] for step in (each.steps[0] for each in self._all) if kept.get(key := f"slice {step}")}
         ranges = dict(zip(curves, _ranges([each["values"] for each in curves.values()]), strict=True))
         for each in self._all:
-            if curve := curves.get(each.step):
-                self.panel.curve(curve["t"], curve["values"], each.style, each.step, each.end[0])
-            self._frame(each, *ranges.get(each.step, (math.nan, math.nan)))
+            if curve := curves.get(each.steps[0]):
+                self.panel.curve(curve["t"], curve["values"], each.style, *each.steps)
+            self._frame(each, *ranges.get(each.steps[0], (math.nan, math.nan)))
         clock.step = last
+        left, right, value, slope, bend = np.reshape([each[2] for each in self._parabolas], (-1, 5)).T[..., None]
+        t = left + (right - left) * np.linspace(0, 1, 17)
+        for (style, steps, _), x, y in zip(self._parabolas, t, value + t * (slope + t * bend / 2), strict=True):
+            self.panel.curve(x, y, style, *steps)
 
     def _catch_up(self) -> None:
         if self._unsampled:
@@ -141,7 +146,7 @@ class Slices:
             points = np.array(origins)[:, None] + t[..., None] * np.array(directions)[:, None]
             values = function(points.reshape(t.size, -1))
         for each, places, heights in zip(slices, t, values.reshape(t.shape), strict=True):
-            self._sampler.kept[f"slice {each.step}"] = {"t": places, "values": heights}
+            self._sampler.kept[f"slice {each.steps[0]}"] = {"t": places, "values": heights}
 
     def _frame(self, each: _Slice, lowest: float, highest: float) -> None:
         clock, panel = self._scene.clock, self.panel
@@ -150,12 +155,12 @@ class Slices:
         reach = min(5 * (high - low) or math.inf, 1e300)
         heights += [value for value in (*each.wishes, highest) if low - reach <= value <= high + reach]
         bottom, top = widened(min(heights), max(heights), 0.14)
-        clock.step = each.step
+        clock.step = each.steps[0]
         panel.view(*each.span, bottom, top)
         if each.bar and each.bar[0] > top:
             level, style, words = each.bar
             panel.level(level, style, "pinned bar", words + num(level))
-            clock.step = each.end[0]
+            clock.step = each.steps[1]
             clock.end("pinned bar")
         for clock.step, value, bar in each.contests:
             lower, upper = (value, bar) if value < bar else (bar, value)

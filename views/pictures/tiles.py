@@ -1,12 +1,12 @@
 """Where to sample a function so that its contours are true in the whole map and in every close-up."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
 from ...problems.about import Window
-from ...problems.vectors import EPSILON, Matrix
+from ...problems.vectors import EPSILON, Matrix, Vector
 from .plane import Plane
 from .sampling import Function, Sampler, Samples
 
@@ -15,6 +15,9 @@ _WIDEST = 1.8
 _MOST_SAMPLES = 160_000
 Tile = tuple[Window, int]
 """A window, and the samples along each side."""
+_OWN, _MOST_GROUNDS = 3, 64
+_grounds: dict[Hashable, Vector] = {}
+"""The values on the first tiles of a plan, which do not follow the path. The latest used come last."""
 
 
 def square(x: float, y: float, half: float) -> Window:
@@ -70,12 +73,25 @@ def lattice(window: Window, side: int) -> Matrix:
     return points.reshape(-1, 2)
 
 
-def sample(sampler: Sampler, function: Function, plane: Plane, tiles: Sequence[Tile]) -> Samples:
-    offsets = np.concatenate([lattice(*tile) for tile in tiles])
+def sample(sampler: Sampler, function: Function, plane: Plane, tiles: Sequence[Tile], known_as: Hashable) -> Samples:
+    """The map's own tiles are sampled once for all runs that know the function by one name. None is no name."""
+
+    def values(part: Sequence[Tile]) -> Vector:
+        if not part:
+            return np.empty(0)
+        return sampler.at(function, plane.origin, plane.basis, np.concatenate([lattice(*tile) for tile in part]))
+
+    own, key = tiles[:_OWN], (known_as, *tiles[:_OWN])
+    ground = _grounds.pop(key, None)
+    ground = values(own) if ground is None else ground
+    if known_as is not None:
+        _grounds[key] = ground
+        for old in list(_grounds)[:-_MOST_GROUNDS]:
+            _grounds.pop(old, None)
     return {
         "windows": np.array([window for window, _ in tiles]),
         "sides": np.array([float(side) for _, side in tiles]),
-        "values": sampler.at(function, plane.origin, plane.basis, offsets),
+        "values": np.concatenate([ground, values(tiles[_OWN:])]),
     }
 
 
@@ -84,7 +100,9 @@ def unpack(samples: Samples) -> Iterator[tuple[Window, Matrix]]:
     start = 0
     for (left, right, bottom, top), side in zip(samples.get("windows", ()), samples.get("sides", ()), strict=True):
         values = samples["values"][start : start + int(side) ** 2]
-        finite = values[np.isfinite(values)]
-        if finite.size and (not start or np.ptp(finite) > 1e5 * EPSILON * np.abs(finite).max()):
+        low, high = values.min(), values.max()
+        if not math.isfinite(high - low) and (finite := values[np.isfinite(values)]).size:
+            low, high = finite.min(), finite.max()
+        if math.isfinite(low) and (not start or high - low > 1e5 * EPSILON * max(-low, high)):
             yield (left, right, bottom, top), values.reshape(int(side), -1)
         start += values.size

@@ -23,6 +23,8 @@ _BIAS = np.uint32(0x80808080)
 
 def encoded(numbers: ArrayLike, dtype: Literal["<f8", "<i4"] = "<f8") -> NDArray[Any]:
     """An array that the player gets as a flat typed array."""
+    if isinstance(numbers, list) and numbers and not isinstance(numbers[0], tuple | list):
+        return np.fromiter(numbers, dtype, len(numbers))
     return np.asarray(numbers, dtype=dtype).ravel()
 
 

@@ -28,6 +28,11 @@ class Clock:
         self.step = -1
         self.waiting: dict[str, list[tuple[list[int], int]]] = defaultdict(list)
 
+    def span(self, until: str) -> list[int]:
+        """This step, and the one at which the scope ends, which is filled in when it does."""
+        self.waiting[until].append((steps := [self.step, FOREVER], 1))
+        return steps
+
     def end(self, scope: str) -> None:
         """The marks of this scope show no more, from the current step on."""
         for ends, index in self.waiting.pop(scope, ()):

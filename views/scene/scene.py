@@ -93,7 +93,8 @@ class Scene:
 
     def end(self, *scopes: str) -> None:
         for scope in scopes:
-            self.clock.end(scope)
+            if scope in self.clock.waiting:
+                self.clock.end(scope)
 
     def pack(self) -> str:
         shown = [panel for panel in self.panels.values() if panel.layers or panel.source]

@@ -1,5 +1,6 @@
 """How marks look. Colours are names, which the player turns into those of the light or the dark theme."""
 
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Colour = Literal["ink", "muted", "faint", "good", "bad", "blue", "orange", "violet", "teal", "pink", "gold"]
@@ -34,6 +35,12 @@ class Style(NamedTuple):
     """What pointing at it calls it, if it has no label."""
     key: str = ""
     """Tells apart two series or fields that look the same."""
+
+
+@lru_cache(maxsize=256)
+def labelled(style: Style, label: str = "") -> Style:
+    """For marks that are made at every step, where `_replace` would cost more than the mark."""
+    return style._replace(label=label)
 
 
 SERIES_COLOURS: tuple[Colour, ...] = ("blue", "orange", "violet", "teal", "pink", "gold")

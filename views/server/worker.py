@@ -22,6 +22,7 @@ def serve(jobs: Iterator[Any], send: Send) -> None:
     fault = _load(next(jobs))
     import_module(".explore_jobs", __package__).rehearse()
     gc.freeze()  # the libraries stay, so no collection need look at them again
+    gc.set_threshold(100_000)  # a scene is very many small objects, of which hardly any are garbage
     for job in jobs:
         send(fault)
         fault = ""

@@ -24,7 +24,7 @@ from ..scene import Panel, Scene, Style, styles
 from ..scene.panel import FOREVER, Layer
 from . import looks
 from .convergence import draw_errors
-from .state import State, Tried, distance, drawable, quadratic
+from .state import State, Tried, along, distance, drawable, quadratic
 from .subjects import name_subjects
 
 _SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in looks.VERDICTS.items()}
@@ -35,6 +35,7 @@ _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
 _BAR_AHEAD = styles.REFERENCE._replace(label="", name="the reference R")
 _NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
+_RADIUS_NOW = looks.HERE._replace(colour="blue")
 _PAGE = 40
 _MOST_CHARTS = 12
 
@@ -113,21 +114,21 @@ class Marks(State):
     def draw_iteration(self, event: ev.Iteration) -> None:
         self.map.series(event.x, self.path_style)
         self.map.point(event.x, styles.CURRENT, "iteration")
-        self.values.series(self.k, event.f, styles.VALUE._replace(label=self.value_name))
+        self.values.series(self.k, event.f, styles.labelled(styles.VALUE, self.value_name))
         self.values.point(self.k, event.f, looks.PINNED_HERE, "iteration")
         if not math.isnan(event.g_norm):
             if not self.norms.layers and self.option("tol") > 0:
                 self.norms.level(self.option("tol"), styles.THRESHOLD._replace(pin=True), "end", "tol")
-            self.norms.series(self.k, event.g_norm, styles.VALUE._replace(label=""))
+            self.norms.series(self.k, event.g_norm, styles.labelled(styles.VALUE))
             self.norms.point(self.k, event.g_norm, looks.PINNED_HERE, "iteration")
         if self.previous and not (self.trials and self.trials[-1].event.x is event.x):
             self.map.focus(event.x, distance(event.x, self.previous.x))
 
     def draw_reference(self, event: ev.Reference) -> None:
-        self.values.series(self.k, event.value, styles.REFERENCE._replace(label="R"))
+        self.values.series(self.k, event.value, styles.labelled(styles.REFERENCE, "R"))
         self.values.box((self.k, self.k + 1.7, event.value, event.value), _BAR_AHEAD, "iteration", "R")
         if "relaxed" in event.facts:
-            self.values.series(self.k, event.number("relaxed"), styles.RELAXED._replace(label="T"))
+            self.values.series(self.k, event.number("relaxed"), styles.labelled(styles.RELAXED, "T"))
         if event.remembered > 1:
             window = (self.k - event.remembered + 1, self.k, -math.inf, math.inf)
             self.values.box(window, styles.MEMORY, "iteration")
@@ -164,13 +165,13 @@ class Marks(State):
         self.map.circle(event.centre, event.radius, styles.REGION, "region")
         self.map.focus(event.centre, self.reach())
         self.radii.series(self.k, event.radius, looks.HISTORY)
-        self.radii.point(self.k, event.radius, looks.HERE._replace(colour="blue"), "region")
+        self.radii.point(self.k, event.radius, _RADIUS_NOW, "region")
 
     def draw_trial(self, event: ev.Trial) -> None:
         tried = self.trials[-1]
         if event.role != "step":
             self.map.point(event.x, styles.SAMPLE, "iteration")
-            self.map.point(event.x, styles.TRIAL._replace(label="evaluating"))
+            self.map.point(event.x, styles.labelled(styles.TRIAL, "evaluating"))
             self.map.focus(tried.origin, max(tried.length, self.region.radius if self.region else 0))
             return
         self.map.arrow(tried.origin, event.x, styles.STEP, "trial")
@@ -208,24 +209,25 @@ class Marks(State):
         direction = (event.x - tried.origin) / length
         radius = self.region.radius if self.region else math.inf
         end = 1.2 * (max(radius, length) if radius <= 3 * length else length)
-        t, holds, wishes = np.linspace(-0.1 * end, end, 17), [tried.origin_f], [event.f]
-        predicted = None
+        holds, wishes, predicted = [tried.origin_f], [event.f], None
         if self.model and drawable(self.model):
-            ahead, behind = quadratic(self.model, np.array([direction, -direction]))
-            predicted = self.model.f + t * (ahead - behind) / 2 + t**2 * (ahead + behind) / 2
-            holds.append(float(predicted[t <= length].min()))
+            slope, bend = along(self.model, direction)
+            predicted, lowest = (self.model.f, slope, bend), min(max(-slope / bend, 0), length) if bend > 0 else length
+            holds.append(self.model.f + lowest * (slope + lowest * bend / 2))
         if self.reference:
             wishes.append(self.reference.value)
             if event.f <= self.reference.value:  # a rise that the reference allows must be seen to stay under it
                 holds.append(event.f)
-        curve = styles.CURVE._replace(label=self.value_name)
-        slices.begin(tried.origin, direction, (t[0], end), holds, wishes, "against the distance moved", style=curve)
-        if predicted is not None:
-            slices.curve(t, predicted, styles.MODEL_CURVE)
+        span, note = (-0.1 * end, end), "against the distance moved"
+        slices.begin(
+            tried.origin, direction, span, holds, wishes, note, style=styles.labelled(styles.CURVE, self.value_name)
+        )
+        if predicted:
+            slices.parabola(*predicted, styles.MODEL_CURVE)
         if radius <= end:
             slices.panel.upright(radius, _EDGE, "slice", "Δ")
         if self.reference:
-            slices.panel.level(self.reference.value, styles.REFERENCE._replace(label=""), "slice", "R")
+            slices.panel.level(self.reference.value, styles.labelled(styles.REFERENCE), "slice", "R")
         slices.panel.point(0, tried.origin_f, looks.HERE, "slice")
 
     def _draw_line(self, model: ev.Model) -> None:
@@ -237,7 +239,7 @@ class Marks(State):
 
     def _slice_line(self, model: ev.Model, t: float, f: float) -> None:
         slices, slope, level = self.slices, model.number("slope"), model.number("level", model.f)
-        span, curve = (-0.06 * t, 1.25 * t), styles.CURVE._replace(label=self.value_name)
+        span, curve = (-0.06 * t, 1.25 * t), styles.labelled(styles.CURVE, self.value_name)
         slices.begin(
             model.centre,
             model.array("direction"),

@@ -2,7 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
+
+import numpy as np
 
 from ...problems.kinds import KINDS
 from ...problems.vectors import Matrix, Vector, norm
@@ -25,13 +28,15 @@ class Tried:
     tested_at: int = -1
     """The step of its latest test."""
 
-    @property
+    @cached_property
     def length(self) -> float:
         return distance(self.event.x, self.origin)
 
 
 def distance(a: Vector, b: Vector) -> float:
     """NaN if either was thinned out."""
+    if a.size == b.size == 2:
+        return math.dist(a.tolist(), b.tolist())
     return norm(a - b) if a.size and b.size else math.nan
 
 
@@ -46,11 +51,23 @@ def quadratic(model: Model, steps: Matrix) -> Vector:
     return change
 
 
+def along(model: Model, d: Vector) -> tuple[float, float]:
+    """A quadratic model's slope and curvature in a direction."""
+    assert model.gradient is not None
+    slope = float(model.gradient.dot(d))
+    if isinstance(model.curvature, float) and model.weights is None:
+        return slope, model.curvature * float(d.dot(d))
+    ahead, behind = quadratic(model, np.array([d, -d])).tolist()
+    return slope, ahead + behind
+
+
 def drawable(model: Model | None) -> bool:
     """Whether it is a quadratic model that has kept its vectors."""
     if model is None or model.kind != "quadratic" or model.gradient is None:
         return False
-    low_rank = model.weights is not None and (model.weights.size or getattr(model.directions, "ndim", 0) == 1)
+    if model.weights is None:
+        return bool(model.centre.size and model.gradient.size and getattr(model.curvature, "size", 1))
+    low_rank = model.weights.size or getattr(model.directions, "ndim", 0) == 1
     parts = (model.centre, model.gradient, model.curvature, *((model.directions, model.weights) if low_rank else ()))
     return all(getattr(part, "size", 1) for part in parts)
 

@@ -58,12 +58,12 @@ class ImplicitStory(MemoryStory):
         assert isinstance(self.run.problem, Objective)
         left, right, bottom, top = self.map.window
         places, complete = follow(
-            self.run.problem.grad,
+            self.run.problem.functions.first or self.run.problem.grad,
             self.run.x0,
             self.map.plane.project if self.n > 1 else np.copy,
             time=1e12,
             reach=3 * max(right - left, top - bottom, norm(self.run.x - self.run.x0) if self.run.success else 0),
-            accuracy=1e-7 if self.n <= 2 else 1e-4,
+            accuracy=1e-6 if self.n <= 2 else 1e-4,
             calls=min(self._affordable_gradients(), 4000),
             rest=max(self.option("tol"), 1e-9),
         )
@@ -77,8 +77,8 @@ class ImplicitStory(MemoryStory):
             self._local_flows -= 1
             if self._local_flows < 0 or (calls := min(self._affordable_gradients() // 30, 400)) < 50:
                 return {}
-            grad = self.run.problem.grad
-            places, complete = follow(grad, x, np.copy, time=self.h, reach=3 * reach, accuracy=1e-4, calls=calls)
+            grad = self.run.problem.functions.first or self.run.problem.grad
+            places, complete = follow(grad, x, np.copy, time=self.h, reach=3 * reach, accuracy=1e-3, calls=calls)
             return {"places": places, "complete": np.array([float(complete)])}
 
         self.scene.end("flow")
@@ -152,9 +152,8 @@ class ImplicitStory(MemoryStory):
         super().draw_slice(tried)
         if self.model and self.model.kind == "spectrum" and tried.length > 0:
             slope, bend = self.model_along(tried)
-            t = np.linspace(*self.slices.span, 17)
-            share = t / tried.length
-            self.slices.curve(t, self.model.f + share * slope + share**2 * bend / 2, styles.MODEL_CURVE)
+            length = tried.length
+            self.slices.parabola(self.model.f, slope / length, bend / length / length, styles.MODEL_CURVE)
 
     def model_along(self, tried: Tried) -> tuple[float, float]:
         """g'd and d'Bd for the trial's step, from a model that holds only a summary of B."""

@@ -56,8 +56,8 @@ class LbfgsStory(MemoryStory):
     def _draw_prediction(self) -> None:
         """Along d the model is a parabola with its lowest point at t = 1."""
         if self.model and self._informed:
-            t = np.linspace(*self.slices.span, 17)
-            self.slices.curve(t, self.model.f + self.model.number("slope") * t * (1 - t / 2), styles.MODEL_CURVE)
+            slope = self.model.number("slope")
+            self.slices.parabola(self.model.f, slope, -slope, styles.MODEL_CURVE)
 
     def draw_slice(self, tried: Tried) -> None:
         before = self.slices.span

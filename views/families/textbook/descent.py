@@ -75,13 +75,10 @@ class DescentStory(BowlStory):
     def _draw_prediction(self) -> None:
         """The model in the slice: a parabola with its bottom at t = 1, which the view holds if it is not far off."""
         self.scene.end("prediction")
-        line, panel = self.model, self.slices.panel
-        if line is None or not self.modelled:
-            return
-        t = np.linspace(*self.slices.span, 21)
-        predicted = line.f + line.number("slope") * (t - t * t / 2)
-        panel.line(np.column_stack([t, predicted]), styles.MODEL_CURVE, "prediction")
-        self.slices.wish(float(predicted.min()))
+        if (line := self.model) and self.modelled:
+            slope, t = line.number("slope"), min(1, self.slices.span[1])
+            self.slices.parabola(line.f, slope, -slope, styles.MODEL_CURVE, "prediction")
+            self.slices.wish(line.f + slope * (t - t * t / 2))
 
     def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
