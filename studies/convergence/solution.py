@@ -164,6 +164,9 @@ def _step(equations: _Equations, x: Vector, value: Vector, room: int) -> tuple[V
     calls = 0 if jacobian else 2 * x.size
     if calls > room or not np.isfinite(J := jacobian(x) if jacobian else central_differences(F, x)).all():
         return None, 0
+    if jacobian:  # a row that is tiny, as at a flat minimum, is then still exact
+        sizes = np.where(J.any(axis=1), np.abs(J).max(axis=1), 1)
+        J, value = J / sizes[:, None], value / sizes
     d = np.asarray(np.linalg.lstsq(J, -value, rcond=1e-14 if jacobian else 1e-11)[0], dtype=np.float64)
     return d if norm(J @ d + value) <= 0.5 * norm(value) else None, calls
 
