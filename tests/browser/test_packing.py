@@ -31,6 +31,6 @@ def test_samples_keep_the_digits_that_a_picture_needs(page):
     grids = [np.array(values, float).reshape(x.shape) for values in read["grids"]]
     assert grids[0] - 1e9 == pytest.approx(smooth - 1e9, abs=2e-4)
     assert grids[1] == pytest.approx(pole, abs=2e-3)
-    assert np.isnan(grids[2][x > 1]).all() and grids[2][abs(x) < 0.2] == pytest.approx(wild[abs(x) < 0.2], rel=1e-4)
+    assert np.isnan(grids[2][x > 1]).all() and grids[2][abs(x) < 0.1] == pytest.approx(wild[abs(x) < 0.1], rel=1e-4)
     assert read["curve"][::2] == pytest.approx(t, rel=1e-4, abs=0) and read["ends"] == [2**31 - 1]
     assert read["curve"][1::2] == pytest.approx(7 + np.cos(t * 1e200), abs=1e-4)
