@@ -139,9 +139,10 @@ def draw_errors(scene: Scene, panel: Panel, run: Recording) -> None:
     if k.size < 2 or not (errors > found.floor).any():
         return
     panel.title = _TITLES[found.error]
-    low, high = padded(errors[errors > found.floor], log=True)
-    low /= 100 if found.order.landed else 1
-    panel.whole_series(found.steps[known], k, np.maximum(errors, low), _ERROR)
+    least = errors[errors > found.floor].min()  # what is lost in the doubt about the solution stands just below that
+    shown = np.maximum(errors, found.floor if found.error != "last point" and found.floor else least / 100)
+    low, high = padded(shown, log=True)
+    panel.whole_series(found.steps[known], k, shown, _ERROR)
     panel.note(order_words(found.order), "end")
     scene.message += f" {_described(run, found)}"
     if found.order.kind == "linear":
