@@ -21,12 +21,17 @@ def serve(jobs: Iterator[Any], send: Send) -> None:
     limit_memory(_MEMORY)
     fault = _load(next(jobs))
     import_module(".explore_jobs", __package__).rehearse()
-    gc.freeze()  # the libraries stay, so no collection need look at them again
-    gc.set_threshold(100_000)  # a scene is very many small objects, of which hardly any are garbage
+    spare_the_collector()
     for job in jobs:
         send(fault)
         fault = ""
         send(_answer(job))
+
+
+def spare_the_collector() -> None:
+    """The libraries stay for good, and a scene is very many small objects of which hardly any are garbage."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def _load(sources: Mapping[str, bytes]) -> str:
