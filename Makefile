@@ -25,8 +25,8 @@ versions: .venv/dev-ready
 	$(BIN)/python -m pip install -q --disable-pip-version-check uv
 	for each in lowest-direct highest; do \
 	  $(BIN)/uv venv -q --clear --python $(BIN)/python .venv/$$each && export VIRTUAL_ENV=.venv/$$each \
-	  && $(BIN)/uv pip compile -q --all-extras --no-deps --resolution $$each pyproject.toml > .venv/$$each/pins.txt \
-	  && $(BIN)/uv pip install -q -e . -r .venv/$$each/pins.txt pytest pytest-xdist hypothesis playwright nbclient ipykernel \
+	  && $(BIN)/uv pip install -q --resolution $$each --all-extras -r pyproject.toml \
+	  && $(BIN)/uv pip install -q -e . pytest pytest-xdist hypothesis playwright nbclient ipykernel \
 	  && .venv/$$each/bin/pytest -q -n auto --maxprocesses 4 --ignore tests/browser $(ARGS) || exit 1; \
 	done
 
