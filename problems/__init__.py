@@ -27,8 +27,10 @@ __all__ = [
     "entries",
     "entry",
     "formula",
+    "has_start",
     "problem",
     "search",
+    "sliders_of",
 ]
 
 
@@ -54,3 +56,25 @@ def depends_on_n(text: str) -> bool:
         return compile.depends_on_n(text)
     except FormulaError:
         return False
+
+
+def has_start(text: str) -> bool:
+    """Whether the formula names its own start. False for text that cannot be read."""
+    from .language import compile
+
+    try:
+        return compile.has_start(text)
+    except FormulaError:
+        return False
+
+
+def sliders_of(text: str) -> tuple[Slider, ...]:
+    """One for each number that the formula names. A positive one spans four decades, and any other both signs."""
+    from .language.compile import numbers_of
+
+    return tuple(
+        Slider(name, name, value / 100, value * 100, value, log=True)
+        if 1e-300 < value < 1e300
+        else Slider(name, name, -(reach := min(2 * abs(value), 1e300) or 1), reach, value)
+        for name, value in numbers_of(text).items()
+    )

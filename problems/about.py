@@ -14,7 +14,7 @@ class About:
     id: str | None = None
     """The catalogue id, for a problem that came from there."""
     sliders: tuple[tuple[str, float], ...] = ()
-    """The values that a catalogue problem's sliders were given."""
+    """The values that its sliders were given."""
     text: str | None = None
     """The problem in the formula language, where it can be written in it."""
     latex: str | None = None
@@ -28,13 +28,18 @@ class About:
     notes: tuple[str, ...] = ()
     """What a reader should know, such as that the function has kinks."""
     names: tuple[str, ...] = ()
-    """The variables as the user wrote them. Left empty where they are just x1, x2, …."""
+    """The variables as the user wrote them. May be left empty where they are just x1, x2, …."""
     maximise: bool = False
     """Whether the user asked for a maximum. f is then the negative of what they wrote."""
 
     def name(self, index: int) -> str:
         """The name of a variable, counted from 0."""
         return self.names[index] if self.names else f"x{index + 1}"
+
+    @property
+    def renamed(self) -> bool:
+        """Whether the variables are called anything but x, y, z or x1, x2, …."""
+        return self.names not in (("x", "y", "z")[: len(self.names)], ("x1", "x2")[: len(self.names)])
 
     @property
     def gradient_latex(self) -> str | None:

@@ -1,6 +1,8 @@
 """A link's query is the settings as text. The sidebar edits the same text, so both are read by one set of rules."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from urllib.parse import urlencode
@@ -13,7 +15,7 @@ from ..solvers import registry
 from ..solvers.declaration import Solver
 from ..solvers.engine.experiment import Experiment
 from ..solvers.engine.runner import fit
-from ..solvers.options import Value, describe
+from ..solvers.options import Options, Value, describe
 from .pictures.plane import PlaneChoice
 
 Query = dict[str, str]
@@ -21,6 +23,8 @@ MAX_APP_N = 10_000
 DEFAULT_PROBLEM = "rosenbrock"
 PROBLEM_KEYS = ("problem", "formula", "n", "x0", "plane", "through")
 """With the sliders, what belongs to the problem and goes when it changes."""
+AUTOMATIC = "auto"
+"""In place of a solver: the most dependable one for the problem."""
 SLIDER = "problem."
 _OPTION = "solver."
 _RESERVED = (*PROBLEM_KEYS, "solver", "preset", "step", "iteration")
@@ -128,8 +132,10 @@ def read_problem(query: Mapping[str, str], reading: Reading) -> Problem:
 
 def _default_problem(name: str) -> str:
     """For a link that names a solver and no problem."""
-    unfit = (each for each in registry.solvers() if each.id == name and not each.takes("objective"))
-    return next((each.examples[0].problem for each in unfit if each.examples), DEFAULT_PROBLEM)
+    with suppress(InputError):
+        if not (solver := registry.solver(name)).takes("objective") and solver.examples:
+            return solver.examples[0].problem
+    return DEFAULT_PROBLEM
 
 
 def with_setting(experiment: Experiment, key: str, text: str) -> Experiment:
@@ -162,8 +168,12 @@ def _build(experiment: Experiment) -> Problem:
 
 
 def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -> Solver:
-    solver = registry.solver(problem.traits.default_solver)
-    if "solver" in query:
+    """With none named, a run keeps the default of its kind. A typed system or fit gets the most dependable."""
+    own = "formula" in query and (problem.traits.goal == "root" or getattr(problem, "curve", None))
+    tuned = option_names(query).keys() - describe(Options).keys() or query.get("preset") == "paper"
+    usual = "solver" not in query and (tuned or not own)
+    solver = registry.solver(problem.traits.default_solver) if usual else registry.dependable(problem.kind, problem.n)
+    if query.get("solver", AUTOMATIC) != AUTOMATIC:
         try:
             fit(asked := registry.solver(query["solver"]), problem)
             solver = asked
@@ -174,7 +184,7 @@ def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -
 
 
 def _read_options(query: Mapping[str, str], reading: Reading, solver: Solver, n: int) -> None:
-    preset, described = query.get("preset", "").strip().lower() or None, describe(solver.options)
+    preset, described = re.sub("[ _]", "-", query.get("preset", "").strip().lower()) or None, describe(solver.options)
     try:
         solver.preset_values(preset)
     except InputError as error:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import lru_cache
 
+from ..problems.about import About
 from ..problems.vectors import Vector
 
 _SUPER = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -54,3 +55,14 @@ def coordinates(x: Vector, digits: int = 4) -> str:
 
 def indexed(symbol: str, index: int) -> str:
     return symbol + str(index).translate(_SUB)
+
+
+def variable(about: About, index: int) -> str:
+    """The name of a variable, counted from 0."""
+    return about.names[index] if about.names else indexed("x", index + 1)
+
+
+def named_point(about: About, x: Vector, digits: int = 4) -> str:
+    """Such as "x = (1, 2)", or with the user's own names "(u, v) = (1, 2)"."""
+    names = ", ".join([*about.names[:3], *["…"] * (len(about.names) > 3)]) if about.renamed else "x"
+    return f"{f'({names})' if about.renamed and x.size > 1 else names} = {coordinates(x, digits)}"

@@ -67,13 +67,18 @@ def build(
     except FormulaError as error:
         raise FormulaError(error.cause, error.position, text, keys=error.keys) from None
     own = model.about
-    return model.make(
-        start, replace(about, text=text, latex=own.latex, names=own.names, maximise=own.maximise) if about else own
-    )
+    if about:
+        names = () if own.names[:1] == ("x1",) else own.names
+        return model.make(start, replace(about, text=text, latex=own.latex, names=names, maximise=own.maximise))
+    return model.make(start, own)
 
 
 def depends_on_n(text: str) -> bool:
     return _read(text, ()).any_n
+
+
+def has_start(text: str) -> bool:
+    return _read(text, ()).statement.start is not None
 
 
 def numbers_of(text: str) -> dict[str, float]:
@@ -285,7 +290,7 @@ def _refuse_doubtful_origin(statement: Statement, unknowns: Unknowns) -> None:
 
 def _about(text: str, statement: Statement, unknowns: Unknowns, notes: tuple[str, ...], any_n: bool) -> About:
     usual = (unknowns.order, unknowns.vector, unknowns.origin) == (("x",), "x", 1)
-    names = () if usual or (unknowns.size or 0) > _NAMED_UP_TO else tuple(unknowns.names())
+    names = () if (unknowns.size or 0) > (2 if usual else _NAMED_UP_TO) else tuple(unknowns.names())
     whole = any((node.op, node.text) == ("name", unknowns.vector) for node in statement.walk())
     listed = unknowns.order if any_n or whole or (unknowns.size or 0) > 4 else unknowns.names()
     return About(

@@ -10,7 +10,10 @@ from .names import numbered
 from .tree import Statement
 from .unknowns import Unknowns
 
-_MAXIMISE = "The methods minimise, so they work on f = −(your function). Its minimum is your maximum."
+_MAXIMISE = (
+    "The methods minimise, so the steps, charts and tables show the negative of your function. "
+    "The outcome is for the function as you typed it."
+)
 _FEATURES = {
     "kinks": "It has kinks, where the gradient jumps. Methods that expect a smooth function may stall at one.",
     "jumps": "It has jumps, which the gradient does not see.",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ...problems.errors import InputError, quoted
 from ...problems.kinds import KINDS, Problem, posed_as
 from ...problems.vectors import Vector, norm
+from .. import registry
 from ..counted import BudgetSpent, Counted
 from ..declaration import Solver
 from ..events import Event, Events, Iteration, Start, Stop
@@ -41,11 +42,16 @@ def fit(solver: Solver, problem: Problem) -> Problem:
         )
     if not solver.takes(problem.kind):
         message = f"{solver.id} needs {KINDS[solver.kind].noun}, but this is {problem.traits.noun}."
-        raise InputError(message, kind="misfit", keys=["solver"])
+        raise InputError(message + _instead(problem), kind="misfit", keys=["solver"])
     if problem.n > solver.max_n:
         message = f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}."
-        raise InputError(message, kind="limit", keys=["solver", "n"])
+        raise InputError(message + _instead(problem), kind="limit", keys=["solver", "n"])
     return posed_as(solver.kind, problem)
+
+
+def _instead(problem: Problem) -> str:
+    other = registry.dependable(problem.kind, problem.n)
+    return f" Try {other.id}." * (problem.n <= other.max_n)
 
 
 def _returned(line: str) -> Stop:

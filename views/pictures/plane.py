@@ -9,7 +9,7 @@ from ...problems.errors import InputError
 from ...problems.vectors import Matrix, Vector, norm
 from ...solvers.engine.recording import Recording
 from ...solvers.events import Iteration, Trial
-from ..numbers import indexed
+from ..numbers import variable
 
 _MAX_ROWS = 150
 
@@ -54,7 +54,8 @@ def iterates(run: Recording) -> list[Vector]:
 def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
     n = run.n
     if n <= 2:
-        return Plane(np.zeros(n), np.eye(2, n), ("x", "y" if n == 2 else "f"))
+        across, up, *_ = *(run.about.names or "xy"[:n]), "f"
+        return Plane(np.zeros(n), np.eye(2, n), (across, up))
     path, choice = iterates(run), choice.checked(n)
     anchor, where = path[-1], "the last iterate"
     if choice.through is not None:
@@ -67,7 +68,7 @@ def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
         i, j = choice.axes
         basis = np.zeros((2, n))
         basis[0, i - 1] = basis[1, j - 1] = 1
-        origin, labels = anchor - anchor @ basis.T @ basis, (indexed("x", i), indexed("x", j))
+        origin, labels = anchor - anchor @ basis.T @ basis, (variable(run.about, i - 1), variable(run.about, j - 1))
         what = " and ".join(labels)
     else:
         # Kept with the contours that lie on it: another machine or release might find slightly other directions.

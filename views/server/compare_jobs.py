@@ -88,7 +88,7 @@ def parameters(shown: Shown) -> dict[str, Option]:
     """What a sweep can vary, by its key in Explore's query: the solver's options, the problem's sliders, and n."""
     options = describe(registry.solver(shown.reading.experiment.solver).options)
     found = {links.option_key(name): option for name, option in options.items()}
-    for slider in entry(shown.about.id).sliders if shown.about.id else ():
+    for slider in shown.sliders:
         kind, value = int if slider.integer else float, dict(shown.about.sliders)[slider.name]
         found[links.SLIDER + slider.name] = Option(slider.name, value, kind, slider.label, "", slider.low, slider.high)
     if shown.any_n:

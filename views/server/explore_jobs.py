@@ -54,6 +54,7 @@ class Shown:
     any_n: bool
     start: str
     """The start in use, as text; cut short if it is long."""
+    sliders: tuple[problems.Slider, ...]
     picture: Picture | None = None
     moment: int | None = None
     """The step at which the example that this run is opens."""
@@ -80,11 +81,12 @@ def settle(query: Mapping[str, str]) -> Shown:
     reading, problem = links.read(query)
     experiment = reading.experiment
     if experiment.formula is not None:
-        any_n = problems.depends_on_n(experiment.formula)
+        any_n, sliders = problems.depends_on_n(experiment.formula), problems.sliders_of(experiment.formula)
     else:
-        any_n = not problems.entry(experiment.problem or "").sizes.fixed
+        entry = problems.entry(experiment.problem or "")
+        any_n, sliders = not entry.sizes.fixed, entry.sliders
     start = ", ".join(f"{x:g}" for x in problem.x0) if problem.n <= 6 else coordinates(problem.x0)
-    return Shown(reading, problem.about, problem.kind, problem.n, any_n, start)
+    return Shown(reading, problem.about, problem.kind, problem.n, any_n, start, sliders)
 
 
 def explore(query: Mapping[str, str]) -> Shown:
@@ -105,7 +107,9 @@ def findings(ended: Recording) -> str:
     """The diagnosis as HTML. It is a job of its own, so that the picture never waits for it."""
     assert ended.experiment is not None
     run = replace(ended, problem=ended.experiment.start().problem)
-    return findings_html(diagnose(run), run.experiment, app="")
+    invitation = " Click anywhere on the map to start from there." * (run.n <= 2)
+    found = [replace(each, text=each.text + invitation * (each.kind == "at-start")) for each in diagnose(run)]
+    return findings_html(found, run.experiment, app="")
 
 
 def first_query() -> links.Query:

@@ -5,7 +5,7 @@ import math
 from ...problems.errors import counted
 from ...solvers import events as ev
 from ...solvers.events import Reason
-from ..numbers import apart, change, coordinates, num
+from ..numbers import apart, change, coordinates, named_point, num
 from .marks import Marks
 from .state import Tried
 
@@ -25,7 +25,8 @@ class Sentences(Marks):
         return "A constraint or a slope" if self.traits.constrained else "The slope"
 
     def say_start(self, event: ev.Start) -> str:
-        return f"The run starts at x = {coordinates(event.x)}. Step forward to see each decision."
+        called = ", the point that the method calls x" * self.run.about.renamed
+        return f"The run starts at {named_point(self.run.about, event.x)}{called}. Step forward to see each decision."
 
     def say_iteration(self, event: ev.Iteration) -> str:
         f = self.value_name

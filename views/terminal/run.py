@@ -15,8 +15,9 @@ from ...solvers.engine.outcome import Sense
 from ...studies.diagnosis import diagnose
 from ...studies.diagnosis.causes import of_equations
 from ..export.findings import findings_lines
+from ..export.iteration_table import iterations_csv, iterations_text
 from ..links import SLIDER, with_setting
-from ..numbers import coordinates
+from ..numbers import named_point
 from ..python.trace import Trace
 
 _OUTCOME = ("success", "status", "message", "x", "f", "iterations", "f_evals", "g_evals")
@@ -29,7 +30,8 @@ def add_command(subparsers: Any) -> None:
     parser.add_argument("--formula", metavar="TEXT", help='a problem of your own, such as "x^2 + 10y^2"')
     parser.add_argument("--n", type=int, metavar="N", help="the number of variables")
     parser.add_argument("--x0", metavar="X,Y,…", help="the start, such as -1.2,1")
-    parser.add_argument("--preset", metavar="P", help="paper restores a paper's own settings")
+    parser.add_argument("--preset", metavar="P", help="paper restores a paper's own settings; by-hand, a textbook's")
+    parser.add_argument("--iterations", metavar="K", help="do only this many; short for --set max_iterations=K")
     parser.add_argument(
         "--set",
         action="append",
@@ -37,6 +39,7 @@ def add_command(subparsers: Any) -> None:
         metavar="NAME=VALUE",
         help=f"an option of the solver, or {SLIDER}NAME for a slider",
     )
+    parser.add_argument("--table", action="store_true", help="print the iterations")
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
     parser.add_argument("--save", type=Path, metavar="F", help="save the trace, which ss.load and the app open")
     parser.add_argument("--html", type=Path, metavar="F", help="write one file that plays with no server")
@@ -49,7 +52,7 @@ def _experiment(args: Namespace) -> Experiment:
     if (args.problem is None) == (args.formula is None):
         raise InputError("Give either a problem's name or --formula TEXT. To see the names: stepscope list problems")
     x0 = None if args.x0 is None else tuple(parse_point(args.x0))
-    options: dict[str, str] = {}
+    options = {} if args.iterations is None else {"max_iterations": args.iterations}
     experiment = Experiment(args.solver, args.problem, args.formula, args.n, x0, preset=args.preset, options=options)
     for setting in args.set:
         name, equals, value = (part.strip() for part in setting.partition("="))
@@ -74,7 +77,9 @@ def _run(args: Namespace) -> int:
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("--save, --html and --csv each need a file of their own.")
     checked = {name: getattr(run.options, name) for name in experiment.options}
-    trace = Trace.of(run, bool(files), replace(experiment, solver=run.solver.id, options=checked))
+    trace = Trace.of(run, bool(files) or args.table, replace(experiment, solver=run.solver.id, options=checked))
+    if args.table:
+        print(iterations_text(trace), end="\n\n", file=sys.stderr if args.json else sys.stdout)
     if args.json:
         print(json.dumps({name: _plain(getattr(trace, name)) for name in _OUTCOME}))
     else:
@@ -84,7 +89,7 @@ def _run(args: Namespace) -> int:
         for line in findings_lines(diagnose(trace), trace.experiment):
             print(line)
         sense = Sense.of(trace.about.maximise and not of_equations(trace))
-        print(f"x = {coordinates(trace.x, 8)}\nf = {sense.value(trace.f, 10)}")
+        print(f"{named_point(trace.about, trace.x, 8)}\nf = {sense.value(trace.f, 10)}")
     _write(trace, args)
     return 0 if trace.success else 1
 
@@ -100,7 +105,6 @@ def _plain(value: Any) -> Any:
 
 def _write(trace: Trace, args: Namespace) -> None:
     from ...solvers.storage import write_whole
-    from ..export.iteration_table import iterations_csv
     from ..export.python_code import python_lines
 
     if args.save:

@@ -1,5 +1,8 @@
 """The sidebar's part on the problem: the catalogue or a formula, n, the sliders, the start and the plane."""
 
+import math
+from contextlib import suppress
+
 import streamlit as st
 
 from .... import problems
@@ -21,10 +24,14 @@ _COLLECTIONS = {
     "cutest": "CUTEst",
     "mgh": "Moré, Garbow and Hillstrom",
 }
-_FORMULA_HELP = (
-    "A function such as `100(y - x^2)^2 + (1 - x)^2` or `sum((x[i] - i)^2, i = 1..n)`; equations such as "
-    "`x^2 + y^2 = 4; x y = 1`; or `(x - 2)^2 + (y - 1)^2 subject to x^2 + y^2 <= 1`."
-)
+_FORMULA_HELP = """Paste it as a book, LaTeX, Python or MATLAB has it:
+- a function: `f(u, v) = 100(v - u^2)^2 + (1 - u)^2`, `sum((x[i] - i)^2, i = 1..n)`
+- equations: `x^2 + y^2 = 4; x y = 1`
+- constraints: `max xy s.t. x + y = 10; x, y >= 0`
+- a slider: `x^2 + a y^2 where a = 10`
+- matrices: `1/2 x'Ax - b'x where A = [4 1; 1 3], b = [1, 2]`
+- a fit: `sum((y - a exp(b t))^2) where t = [0, 1, 2], y = [1, 2.7, 7.5]`"""
+_MOST_SLIDERS = 8
 
 
 def label(entry: problems.Entry) -> str:
@@ -53,11 +60,13 @@ def problem_picker(settings: Settings, shown: Shown) -> None:
             lambda text: _retype(settings, text),
             "Formula",
             help=_FORMULA_HELP,
-            height=84,
+            height=_box_height(query["formula"]),
         )
         st.button("Run", width="stretch", help="Or press Ctrl+Enter in the box.")
     else:
         _catalogue(settings, shown)
+    for slider in shown.sliders[:_MOST_SLIDERS] if "formula" not in shown.reading.faults else ():
+        _slider(settings, slider, dict(shown.about.sliders)[slider.name])
     with st.container(horizontal=True):
         if shown.any_n or "n" in shown.reading.faults:
             tip = f"The number of variables, up to {links.MAX_APP_N:,}."
@@ -90,9 +99,17 @@ def problem_picker(settings: Settings, shown: Shown) -> None:
             _about(settings, shown)
 
 
+def _box_height(text: str) -> int:
+    """In pixels: from three lines to eight."""
+    return 21 * (1 + min(max(sum(len(line) // 32 + 1 for line in text.splitlines()), 3), 8))
+
+
 def _retype(settings: Settings, text: str) -> None:
     """The start and n stay, in case the new formula takes them. The page drops them if it does not."""
-    settings.change({"formula": text}, ["plane"])
+    stale = ["plane", *(key for key in settings.query if key.startswith(links.SLIDER))]
+    with suppress(InputError):  # the page reports a formula that takes too long
+        stale += ["x0", "n"] * compute(problems.has_start, text)
+    settings.change({"formula": text}, stale)
     st.session_state["typed formula"] = text
     settings.inherited = {"n", "x0"}
 
@@ -140,8 +157,6 @@ def _catalogue(settings: Settings, shown: Shown) -> None:
             st.caption(
                 f"The list now holds {len(found)} of {len(problems.entries())} problems. Type in it to search by name."
             )
-    for slider in current.sliders:
-        _slider(settings, slider, dict(shown.about.sliders)[slider.name])
 
 
 def _slider(settings: Settings, slider: problems.Slider, value: float) -> None:
@@ -151,13 +166,15 @@ def _slider(settings: Settings, slider: problems.Slider, value: float) -> None:
         settings.change({key: "" if new == slider.default else links.as_text(new)})
 
     if slider.log:
-        round_values = [digit * 10.0**power for power in range(-6, 9) for digit in (1, 2, 3, 5)]
+        powers = range(math.floor(math.log10(slider.low)), math.ceil(math.log10(slider.high)) + 1)
+        round_values = [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 3, 5)]
         stops = sorted({float(value), *(v for v in (*round_values, slider.default) if slider.low <= v <= slider.high)})
         bound(st.select_slider, key, float(value), changed, slider.label, stops, format_func=lambda v: f"{v:g}")
     else:
         kind = int if slider.integer else float
         step = 1 if slider.integer else (slider.high - slider.low) / 100
-        bound(st.slider, key, kind(value), changed, slider.label, kind(slider.low), kind(slider.high), step=step)
+        low, high = kind(min(slider.low, value)), kind(max(slider.high, value))
+        bound(st.slider, key, kind(value), changed, slider.label, low, high, step=step, format="%g")
 
 
 def _plane(settings: Settings, n: int) -> None:
