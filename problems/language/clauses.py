@@ -152,7 +152,9 @@ class Clauses:
         name, parameters = canonical(head["name"]), listed_names(head["listed"] or "", start)
         if indexed := re.fullmatch("(.+)_([ijk])", name):
             name, parameters = indexed[1], (indexed[2],)
-        if self._define(flat, *_trimmed(flat, head.end(), end)):  # a = b = 1
+        if not name:
+            return False
+        if flat.count("=", start, end) < 20 and self._define(flat, *_trimmed(flat, head.end(), end)):  # a = b = 1
             self.definitions.append(self.definitions[-1]._replace(name=name, position=start))
         else:
             self.definitions.append(Definition(name, parameters, start, *_trimmed(flat, head.end(), end)))

@@ -18,6 +18,7 @@ _COLLECTIONS = {
     "": "All collections",
     "teaching": "Teaching gallery",
     "systems": "Systems of equations",
+    "fitting": "Fitting data",
     "constrained": "Constrained problems",
     "andrei": "Andrei's collection",
     "dixmaan": "DIXMAAN",
