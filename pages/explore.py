@@ -77,7 +77,15 @@ def _resolve(state: Settings) -> Shown:
             stand_in = registry.solver(shown.reading.experiment.solver)
             state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
         stale |= {"solver", "preset"} | links.option_names(state.query).keys() - shown.reading.experiment.options.keys()
+    elif state.version and state.query.get("solver") == links.AUTOMATIC:  # what was set for the last stand-in
+        stale |= {
+            key
+            for key in ("preset", *links.option_names(state.query))
+            if key in faults and faults[key].kind == "unknown"
+        }
     state.query = {key: value for key, value in state.query.items() if key not in stale}
+    if "solver" in stale:  # until one is chosen, it follows the problem
+        state.query["solver"] = links.AUTOMATIC
     for key in stale:
         faults.pop(key, None)
     return shown

@@ -21,17 +21,17 @@ _ALIASES = {
     "broyden": "broydens broydens-method broyden1 secant",
     "gauss-newton": "gn",
     "levenberg-marquardt": "lm lma levenberg marquardt",
-    "sqp": "sequential-quadratic-programming",
+    "filter-sqp": "sqp sequential-quadratic-programming",
     "augmented-lagrangian": "alm auglag method-of-multipliers",
     "log-barrier": "barrier interior-point",
-    "quadratic-penalty": "penalty penalty-method",
     "scipy-lbfgsb": "l-bfgs-b",
     "scipy-slsqp": "slsqp",
     "scipy-cobyqa": "cobyqa",
     "scipy-trust-constr": "trust-constr",
 }
 _VARIANTS = ("subproblem", "update", "beta", "nesterov")
-"""The options whose choices are known as methods of their own."""
+_PRESETS = ("quadratic-penalty",)
+"""The options and presets whose choices are known as methods of their own."""
 
 
 def _plain(name: str) -> str:
@@ -45,9 +45,15 @@ def meant(name: str, solvers: Collection[Solver]) -> Solver | None:
         if key and key in map(_plain, (each.id, each.title, *_ALIASES.get(each.id, "").split())):
             return each
     for each in solvers:
+        if preset := next((name for name in _PRESETS if name in each.presets and key == _plain(name)), None):
+            raise _variant(name, each, f"the preset {preset}")
         for option in describe(each.options).values():
             for choice in (option.choices or ("true",)) if option.name in _VARIANTS else ():
                 if key == _plain(choice if option.choices else option.name):
-                    message = f"{quoted(name)} is a variant of the solver {each.id}: use that, with {option.name}={choice}."
-                    raise InputError(message, kind="unknown", keys=["solver"])
+                    raise _variant(name, each, f"{option.name}={choice}")
     return None
+
+
+def _variant(name: str, solver: Solver, setting: str) -> InputError:
+    message = f"{quoted(name)} is a variant of the solver {solver.id}: use that, with {setting}."
+    return InputError(message, kind="unknown", keys=["solver"])

@@ -4,6 +4,8 @@ from functools import cache
 from importlib import import_module
 
 from ..problems.errors import InputError, quoted, unknown
+from ..problems.kinds import ConstrainedLeastSquares, Problem
+from .aliases import meant
 from .declaration import FAMILIES, Solver
 
 _FILES = (
@@ -57,11 +59,21 @@ def solvers() -> list[Solver]:
 def solver(name: str) -> Solver:
     known = _built_in() | _registered
     key = str(name).strip().lower().replace("_", "-")
+    if key not in known and not load_faults and (found := meant(key, known.values())):
+        return found
     if key not in known:
         if load_faults:
             raise InputError(" ".join([f"There is no solver {quoted(name)}.", *load_faults]), kind="failure")
         raise unknown("solver", name, known)
     return known[key]
+
+
+def dependable(problem: Problem) -> Solver:
+    """The solver that is likeliest to solve such a problem."""
+    if isinstance(problem, ConstrainedLeastSquares):  # what the exact penalty method is made for
+        return solver("exact-penalty")
+    ranked = [solver(name) for name in problem.traits.dependable]
+    return next((each for each in ranked if problem.n <= each.max_n), ranked[-1])
 
 
 def register(new: Solver) -> None:

@@ -168,11 +168,12 @@ def _build(experiment: Experiment) -> Problem:
 
 
 def _read_solver(query: Mapping[str, str], reading: Reading, problem: Problem) -> Solver:
-    """With none named, a run keeps the default of its kind. A typed system or fit gets the most dependable."""
-    own = "formula" in query and (problem.traits.goal == "root" or getattr(problem, "curve", None))
+    """With none named, a run keeps the default of its kind. Typed equations, constraints and fits get the most
+    dependable, unless the query holds settings of the default."""
+    own = "formula" in query and (problem.traits.goal != "minimum" or getattr(problem, "curve", None))
     tuned = option_names(query).keys() - describe(Options).keys() or query.get("preset") == "paper"
     usual = "solver" not in query and (tuned or not own)
-    solver = registry.solver(problem.traits.default_solver) if usual else registry.dependable(problem.kind, problem.n)
+    solver = registry.solver(problem.traits.default_solver) if usual else registry.dependable(problem)
     if query.get("solver", AUTOMATIC) != AUTOMATIC:
         try:
             fit(asked := registry.solver(query["solver"]), problem)

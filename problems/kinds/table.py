@@ -26,6 +26,9 @@ class Traits:
     test: str
     """What a run's stopping measure is called on a chart, and in a table of results."""
     default_solver: str
+    """For a link that names none."""
+    dependable: tuple[str, ...]
+    """What to fall back on when a solver does not fit: the first of these that takes n variables."""
     trial_problems: tuple[tuple[str, int], ...]
     """Catalogue ids with n, for trying a new solver. The first is its example. One is undefined in places or has no
     solution, and one has more than two variables."""
@@ -58,6 +61,7 @@ KINDS: dict[Kind, Traits] = {
         norm="Norm of the gradient",
         test="gradient",
         default_solver="trfbb",
+        dependable=("bfgs", "lbfgs"),
         trial_problems=(
             ("himmelblau", 2),
             ("bowl", 2),
@@ -81,6 +85,7 @@ KINDS: dict[Kind, Traits] = {
         norm="Norm of the gradient",
         test="gradient",
         default_solver="trfbb",
+        dependable=("levenberg-marquardt", "lbfgs"),
         trial_problems=(("rosenbrock", 2), ("no-root", 2), ("log-domain", 2), ("box-3d", 3)),
         benchmark_problems=("beale", "box-3d", "helical-valley", "powell-badly-scaled", "wood"),
         benchmark_solvers=("gauss-newton", "levenberg-marquardt", "bfgs"),
@@ -98,6 +103,7 @@ KINDS: dict[Kind, Traits] = {
         norm="Norm of F",
         test="residual",
         default_solver="df-dfsane",
+        dependable=("newton-raphson", "df-dfsane"),
         trial_problems=(
             ("two-roots", 2),
             ("rotation", 2),
@@ -121,6 +127,7 @@ KINDS: dict[Kind, Traits] = {
         norm="Optimality residual",
         test="optimality",
         default_solver="filter-sqp",
+        dependable=("filter-sqp", "exact-penalty"),
         trial_problems=(("circle", 2), ("dropping", 2), ("infeasible", 2), ("hs65", 3)),
         benchmark_problems=("circle", "hs6", "hs14", "hs23", "hs42", "hs65"),
         benchmark_solvers=("filter-sqp", "exact-penalty", "scipy-slsqp"),

@@ -53,6 +53,8 @@ def read_array(text: str, start: int, end: int, evaluate: Evaluate) -> Array:
     """A list has one axis, however it stands, and a matrix two."""
     start, end = _stripped(text, start, end)
     if made := _MADE.fullmatch(text, start, end - 2 * text.endswith(").T", start, end)):
+        if len(re.findall("array|atrix|diag|range|linspace", made[0])) > 3:
+            raise FormulaError("Write the rows as plain lists: [[4, 1], [1, 3]].", start)
         dtype = re.compile(r",\s*+dtype\s*+=").search(text, *made.span("inner"))
         inner = read_array(text, made.start("inner"), dtype.start() if dtype else made.end("inner"), evaluate)
         array = _made(made["maker"], inner, start)

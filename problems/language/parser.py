@@ -22,6 +22,7 @@ from .tokens import Known, Scanner
 from .tree import Node, Statement
 from .vocabulary import FUNCTION_SPELLINGS, LETTERS
 
+_MAX_DATA = 1_000_000
 _MAX_WORKED_OUT = 1000  # entries of lists that are more than plain numbers
 
 
@@ -125,7 +126,10 @@ class _Reader:
         return first[0].sides[0]
 
     def _array(self, start: int, end: int) -> Array:
-        return read_array(self.clauses.source, start, end, self._number)
+        array = read_array(self.clauses.source, start, end, self._number)
+        if array.size + sum(value.size for value in self.data.values()) > _MAX_DATA:
+            raise FormulaError(f"The lists and matrices are too large; the limit is {_MAX_DATA:,} numbers.", start)
+        return array
 
     def _number(self, start: int, end: int) -> float:
         typed = self.clauses.source[start:end]

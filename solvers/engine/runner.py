@@ -50,7 +50,7 @@ def fit(solver: Solver, problem: Problem) -> Problem:
 
 
 def _instead(problem: Problem) -> str:
-    other = registry.dependable(problem.kind, problem.n)
+    other = registry.dependable(problem)
     return f" Try {other.id}." * (problem.n <= other.max_n)
 
 

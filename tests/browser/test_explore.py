@@ -128,7 +128,7 @@ def test_a_typed_formula_is_typeset_travels_in_the_link_and_survives_an_error(pa
     expect(box).to_have_value("x^2 + (y")
     shows(player, typed)
     enter(page, "Formula", "x^2 + y^2 = 4; x y = 1; z = 2", "Control+Enter")
-    expect(player.root.locator(".ss-title")).to_contain_text("DF-DFSANE")
+    expect(player.root.locator(".ss-title")).to_contain_text("Newton-Raphson")
     expect(page.get_by_role("alert")).to_have_count(0)
 
 
@@ -140,7 +140,7 @@ def test_only_solvers_that_fit_are_offered_and_each_opens_on_its_example(page, a
     choose(page, "problem", "hs14")
     address(page, "solver=exact-penalty")
     page.locator(".st-key-solver input").click()
-    expect(page.get_by_role("option")).to_have_count(3)
+    expect(page.get_by_role("option")).to_have_count(6)
 
 
 def test_many_variables_show_on_a_plane_that_can_be_chosen_and_moved(page, app):

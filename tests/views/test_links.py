@@ -85,3 +85,33 @@ def test_any_query_gives_a_picture(query):
 )
 def test_the_iteration_wins_when_the_step_has_moved_out_of_it(step, iteration, expected):
     assert Picture("", "", [0, 0, 1, 1, 1, 2]).step_at(step, iteration) == expected
+
+
+@pytest.mark.parametrize(
+    ("query", "solver"),
+    [
+        ({"formula": "x - y = 1; x + y = 3", "solver": "bfgs"}, "newton-raphson"),
+        ({"formula": "x - y = 1; x + y = 3"}, "newton-raphson"),
+        ({"formula": "x - y = 1; x + y = 3", "memory": "3"}, "df-dfsane"),
+        ({"formula": "x[i]^3 = i, i = 1..600", "solver": "auto"}, "df-dfsane"),
+        ({"formula": "max xy s.t. x + y = 2", "solver": "bfgs"}, "filter-sqp"),
+        ({"formula": "x^4 - x", "solver": "lm"}, "bfgs"),
+        ({"formula": "x^4 - x"}, "trfbb"),
+        ({"problem": "two-roots"}, "df-dfsane"),
+        ({"solver": "LM"}, "levenberg-marquardt"),
+    ],
+)
+def test_which_solver_runs(query, solver):
+    reading, _ = links.read(query)
+    assert reading.experiment.solver == solver
+    assert all(f"Try {solver}." in str(fault) for fault in reading.faults.values())
+
+
+def test_an_exercise_travels_in_a_link():
+    query = {"formula": "θ^2 + a φ^2 where a = 10", "solver": "steepest-descent", "preset": "By hand"}
+    shown = explore(query | {"problem.a": "1000", "max_iterations": "2"})
+    assert not shown.reading.faults and shown.ended.iterations == 2
+    assert [(each.name, each.default) for each in shown.sliders] == [("a", 10)] and shown.about.sliders == (
+        ("a", 1000),
+    )
+    assert list(links.read(query | {"problem.b": "1"})[0].faults) == ["problem.b"]

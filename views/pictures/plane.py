@@ -54,7 +54,7 @@ def iterates(run: Recording) -> list[Vector]:
 def plane_of(run: Recording, choice: PlaneChoice) -> Plane:
     n = run.n
     if n <= 2:
-        across, up, *_ = *(run.about.names or "xy"[:n]), "f"
+        across, up = [*(run.about.names or ("x", "y")[:n]), "f"][:2]
         return Plane(np.zeros(n), np.eye(2, n), (across, up))
     path, choice = iterates(run), choice.checked(n)
     anchor, where = path[-1], "the last iterate"

@@ -35,7 +35,7 @@ _PIECE_SECONDS = 0.6
 """A piece ends with the first run that finishes after this long, and then other visitors have their turn."""
 _STAND_INS = (
     *("trfbb", "bfgs", "lbfgs", "newton", "barzilai-borwein", "scipy-lbfgsb", "frscg"),
-    *("df-dfsane", "dfsane", "scipy-dfsane", "exact-penalty", "scipy-slsqp"),
+    *("df-dfsane", "dfsane", "scipy-dfsane", "newton-raphson", "exact-penalty", "scipy-slsqp", "filter-sqp"),
 )
 _Item = TypeVar("_Item")
 

@@ -77,3 +77,17 @@ def test_a_run_writes_its_files_and_its_python(capsys, tmp_path):
 def test_lists(capsys, what, word):
     code, out, _ = run(capsys, "list", *what.split())
     assert code == 0 and word in out
+
+
+def test_the_table_gives_the_books_iterates_under_the_users_names(capsys):
+    formula = "f(u, v) = 2u^2 + v^2 - 2uv - 8u + 2v + 10 from (-2, -2)"
+    code, out, _ = run(capsys, "run", "gd", "--formula", formula, "--preset", "by-hand", "--iterations", 2, "--table")
+    rows = [line.split() for line in out.splitlines()[:4]]
+    assert code == 1 and rows[0][:4] == ["k", "u", "v", "f"] and "(u, v) = (1.09" in out
+    numbers = [float(cell) for row in rows[1:] for cell in row[:3]]
+    assert numbers == pytest.approx([0, -2, -2, 1, 0.611765, -2.435294, 2, 1.097285, 0.477828], abs=1e-6)
+
+
+def test_the_table_leaves_json_alone(capsys):
+    _, out, err = run(capsys, "run", "newton", "booth", "--table", "--json")
+    assert json.loads(out)["success"] and err.split()[:3] == ["k", "x", "y"]

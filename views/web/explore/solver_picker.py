@@ -15,7 +15,12 @@ from ..shell import notice
 from ..widgets import bound, option_widget, titles
 from .state import Settings
 
-_PRESETS = {"default": "Our defaults", "paper": "As in the paper", "by-hand": "By hand"}
+_PRESETS = {
+    "default": "Our defaults",
+    "paper": "As in the paper",
+    "by-hand": "By hand",
+    "quadratic-penalty": "Quadratic penalty",
+}
 _ITERATIONS = "max_iterations"
 
 
@@ -88,7 +93,9 @@ def _options(settings: Settings, solver: Solver, shown: Shown) -> None:
     """One that has no effect under the other settings is left out, unless it was set."""
     experiment, query = shown.reading.experiment, settings.query
     described = describe(solver.options)
-    defaults = {name: option.default for name, option in described.items()} | {**solver.preset_values(experiment.preset)}
+    defaults = {name: option.default for name, option in described.items()} | {
+        **solver.preset_values(experiment.preset)
+    }
 
     def is_set(option: Option) -> bool:
         return links.option_key(option.name) in query
@@ -101,7 +108,9 @@ def _options(settings: Settings, solver: Solver, shown: Shown) -> None:
         )
 
     values = {**defaults, **experiment.options}
-    options = [each for name, each in described.items() if name != _ITERATIONS and (each.applies(values) or is_set(each))]
+    options = [
+        each for name, each in described.items() if name != _ITERATIONS and (each.applies(values) or is_set(each))
+    ]
     for option in options:
         if option.primary:
             show(option)

@@ -56,7 +56,9 @@ class Settings:
         if example_of(self.query) and solver.examples:
             self.open_example(name, solver.examples[0])
         else:
-            self.change({"solver": name}, ["preset", *links.option_names(self.query).keys() - describe(Options).keys()])
+            kept = self.query.get("preset") == "by-hand" and "by-hand" in solver.presets
+            own = links.option_names(self.query).keys() - describe(Options).keys()
+            self.change({"solver": name}, [*["preset"] * (not kept), *own])
 
 
 def settings() -> Settings:
