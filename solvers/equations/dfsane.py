@@ -59,10 +59,8 @@ def dfsane(problem: Counted, x: Vector, options: ResidualOptions, *, slack: bool
         level, symbol = (rule.value + eta, "R + η") if slack else (rule.value, "R")
         d = -sigma * F
         yield Model("direction", x, f, kind="two-sided-line", facts={"sigma": sigma, "level": level, "direction": d})
-        new, t = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
-        old, here = here, new
-        s, y = step(t, d), here.g - old.g
-        sigma = yield from update_sigma(options, sigma, s, y, here)
+        here, t = yield from _search(problem, here, d, level, options.sufficient_decrease, symbol)
+        sigma = yield from update_sigma(options, sigma, s=step(t, d), y=here.g - F, new=here)
         rule.feed(here.f)
 
 
