@@ -42,7 +42,9 @@ function firstDifference(old, scene, group) {
     if (old.lines[was] !== scene.lines[step]) return [step, ""];
     for (const track of scene.variables.filter((each) => !each.constant && trackOf(old, each.symbol))) {
       const [a, b] = [readingAt(track, step), readingAt(trackOf(old, track.symbol), was)];
-      if (a?.columns !== 0 || b?.columns !== 0) continue;
+      // What an earlier test worked out says nothing about this iteration.
+      const since = track.steps.findLast((each) => each <= step);
+      if (a?.columns !== 0 || b?.columns !== 0 || (since < start && scene.checks(since))) continue;
       if (Math.abs(a.numbers[0] - b.numbers[0]) > 1e-6 * Math.abs(a.numbers[0]))
         return [step, `, where ${track.symbol} is ${apart(a.numbers[0], b.numbers[0]).join(", not ")}`];
     }

@@ -1,5 +1,6 @@
 // The host for the app: a Streamlit component. It is called again whenever its data or the theme change.
 
+import { Asker } from "./asking.js";
 import { Player } from "./player.js";
 
 /** Where each run was left, for when the visitor comes back from another page. */
@@ -41,23 +42,11 @@ function createHost(parent) {
   // The server reads the address only on arrival, so going back to an earlier run arrives anew.
   state.onHistory = () => state.written && location.pathname === state.path && location.reload();
   addEventListener("popstate", state.onHistory);
-  state.onAnswer = (event) => state.settle?.(event.detail);
+  // The other end of this line is views/web/explore/what_if.py.
+  state.asker = new Asker((question) => globalThis.stepscopeAsk?.(question));
+  state.onAnswer = (event) => state.asker.hear(event.detail);
   document.addEventListener("stepscope-answer", state.onAnswer);
   return state;
-}
-
-/** Put a question to the server through views/web/explore/what_if.py. An answer that never comes is given up. */
-function askServer(state, question) {
-  const id = String(performance.now());
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => state.settle({ id, text: "The server did not answer. Try again." }), 45_000);
-    state.settle = (answer) => {
-      if (answer && answer.id !== id) return;
-      clearTimeout(timer);
-      resolve(answer ?? { text: "" });
-    };
-    globalThis.stepscopeAsk?.({ ...question, id });
-  });
 }
 
 export default function mount({ parentElement, data, setTriggerValue }) {
@@ -69,10 +58,10 @@ export default function mount({ parentElement, data, setTriggerValue }) {
   player.host.onPick = data.picks ? (panel, x, y) => setTriggerValue("pick", { panel, x, y }) : undefined;
   player.host.onCentre = data.centres ? (step) => setTriggerValue("centre", step) : undefined;
   // A page that can centre the map on a step has the run at hand, so it can answer these too.
-  player.host.onSuppose = data.centres ? (step, size) => askServer(state, { step, size }) : undefined;
-  player.host.onRestart = data.centres ? (step) => (state.settle?.(), askServer(state, { step })) : undefined;
+  player.host.onSuppose = data.centres ? (step, size) => state.asker.ask({ step, size }) : undefined;
+  player.host.onRestart = data.centres ? (step) => state.asker.ask({ step }) : undefined;
   if (isNew) {
-    state.settle?.();
+    state.asker.drop();
     // Someone who was looking at a finished run wants to see the new one finished too.
     const same = player.steps > 1 && player.step === player.steps - 1 ? Infinity : 0;
     const [step, stop] = returning
@@ -91,7 +80,7 @@ export default function mount({ parentElement, data, setTriggerValue }) {
     document.removeEventListener("keydown", state.onKey, true);
     removeEventListener("popstate", state.onHistory);
     document.removeEventListener("stepscope-answer", state.onAnswer);
-    state.settle?.();
+    state.asker.drop();
     player.destroy();
     delete parentElement.stepscope;
   };

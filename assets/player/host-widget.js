@@ -1,5 +1,6 @@
 // The host for Jupyter, as an anywidget. Each view has its own player; `step` is shared with Python.
 
+import { Asker } from "./asking.js";
 import { element } from "./dom.js";
 import { Player } from "./player.js";
 
@@ -19,6 +20,10 @@ export default {
       model.save_changes();
     };
     const player = new Player(el, { onStep: () => (timer ??= setTimeout(report, REPORT_EVERY)) });
+    const asker = new Asker((question) => model.send(question));
+    const hear = (answer) => asker.hear(answer);
+    if (model.get("_supposes")) player.host.onSuppose = (step, size) => asker.ask({ step, size });
+    model.on("msg:custom", hear);
     const follow = () => {
       if (player.step === model.get("step")) return;
       player.pause();
@@ -29,6 +34,7 @@ export default {
     return () => {
       clearTimeout(timer);
       model.off("change:step", follow);
+      model.off("msg:custom", hear);
       player.destroy();
     };
   },

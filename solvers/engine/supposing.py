@@ -33,10 +33,15 @@ def supposed(run: Recording, again: Callable[[], Run], step: int, size: float) -
         return own
 
     first.calls.choose = note
-    for _ in islice(lazily(first), step + 1):
+    for event in islice(lazily(first), step + 1):
+        if (event.line, repr(getattr(event, "f", 0))) != (
+            run.events[emitted].line,
+            repr(getattr(run.events[emitted], "f", 0)),
+        ):
+            raise InputError("The run does not repeat: it was recorded in part, or its function has changed.")
         emitted += 1
     trials = [at for at, event in enumerate(run.events[: step + 1]) if type(event) is Trial and event.role == "step"]
-    if not (choices and [at for at in trials if at >= choices[-1]] == [step] and emitted > step):
+    if not (choices and [at for at in trials if at >= choices[-1]] == [step]):
         raise InputError("The method chose no radius or step length for this trial.")
     second, calls, since = again(), count(1), choices[-1]
     second.calls.choose = lambda own: size if next(calls) == len(choices) else own

@@ -80,6 +80,11 @@ def test_two_players_in_jupyterlab(jupyter, new_page):
     assert [" ".join(text.split()) for text in cells.locator(".cm-content").all_inner_texts()] == [
         " ".join(source.split()) for source in CELLS
     ]
+    first.go(5)
+    first.root.get_by_label("What if").fill("0.001")
+    page.keyboard.press("Enter")
+    expect(first.root.locator(".ss-supposition")).to_contain_text("of length 0.001")
+    first.go(3)
     second.press("End")
     assert (first.step, second.step) == (3, second.steps - 1)
 

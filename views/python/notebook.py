@@ -14,6 +14,7 @@ from ..export.markup import not_typeset, table_html
 from ..export.still import still_html
 from ..numbers import coordinates, num
 from ..scene import Scene
+from .playable import Supposer
 
 if TYPE_CHECKING:
     from .widget import Player
@@ -25,18 +26,18 @@ _ENDS = 4
 """The rows shown from each end of the table."""
 
 
-def player_of(scene: Scene, step: int = 0, static: str = "") -> "Player":
+def player_of(scene: Scene, step: int = 0, static: str = "", suppose: Supposer | None = None) -> "Player":
     if not find_spec("anywidget"):
         raise ImportError(f"The player in a notebook needs anywidget. {_INSTALL} Or use to_html.", name="anywidget")
     from .widget import Player
 
-    return Player(scene, step, static + still_html(scene))
+    return Player(scene, step, static + still_html(scene), suppose)
 
 
-def shown(scene: Scene, static_html: str) -> Any:
+def shown(scene: Scene, static_html: str, suppose: Supposer | None = None) -> Any:
     """A MIME bundle for any scene."""
     if find_spec("anywidget"):
-        return player_of(scene, 0, static_html)._repr_mimebundle_()
+        return player_of(scene, 0, static_html, suppose)._repr_mimebundle_()
     return {
         "text/html": f"{static_html}{still_html(scene)}<p>{_INSTALL} Or write a page with <code>to_html</code>.</p>"
     }

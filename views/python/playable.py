@@ -4,6 +4,7 @@ Each method imports what it needs, so that `import stepscope` and a plain solve 
 """
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -11,6 +12,9 @@ if TYPE_CHECKING:
 
     from ..scene import Scene
     from .widget import Player
+
+Supposer = Callable[[int, float], dict[str, Any]]
+"""From a trial's step and another radius or step length to what the player shows of it."""
 
 
 class Playable:
@@ -20,6 +24,9 @@ class Playable:
     def _static_html(self) -> str:
         """What stands in for the player where no widget can run."""
         raise NotImplementedError
+
+    def _supposer(self) -> Supposer | None:
+        return None
 
     def to_html(self, path: str | os.PathLike[str], step: int = 0) -> None:
         """Write one page that plays with no server and no network, and opens at `step`."""
@@ -40,12 +47,12 @@ class Playable:
         """A new player for a notebook, whose `step` can be read and set."""
         from .notebook import player_of
 
-        return player_of(self._scene(), step, self._static_html())
+        return player_of(self._scene(), step, self._static_html(), self._supposer())
 
     def _repr_mimebundle_(self, **settings: object) -> Any:
         from .notebook import shown
 
-        return shown(self._scene(), self._static_html())
+        return shown(self._scene(), self._static_html(), self._supposer())
 
     def _ipython_display_(self) -> None:
         from .notebook import display

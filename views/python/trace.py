@@ -1,15 +1,17 @@
 """The trace that users hold: a recording that can show and save itself."""
 
 import os
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...problems.errors import InputError
-from ...solvers import storage
+from ...solvers import registry, storage
 from ...solvers.engine.recording import Recording
+from ...solvers.engine.runner import Run
 from ...solvers.events import Fact
-from .playable import Playable
+from .playable import Playable, Supposer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,6 +74,19 @@ class Trace(Recording, Playable):
         from ..families import scene_of
 
         return scene_of(self)
+
+    def _supposer(self) -> Supposer | None:
+        from ..pictures.plane import PlaneChoice
+        from ..story.supposition import answer
+
+        if (problem := self.problem) is None:
+            return None
+
+        def again() -> Run:
+            solver = registry.solver(self.method.id)
+            return Run(solver, problem, self.x0, solver.options(**self.options))
+
+        return partial(answer, self, again, PlaneChoice())
 
     def _static_html(self) -> str:
         from .notebook import summary

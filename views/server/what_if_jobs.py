@@ -6,19 +6,16 @@ import numpy as np
 
 from ...problems.errors import InputError
 from ...solvers.engine.experiment import Experiment
-from ...solvers.engine.supposing import supposed
 from ...solvers.engine.variables import Variables
 from .. import links
-from ..pictures.plane import PlaneChoice, plane_of
+from ..pictures.plane import PlaneChoice
 from ..scene import checked_step
-from ..story.supposition import told
+from ..story.supposition import answer
 from .explore_jobs import APP_LIMITS, record
 
 
 def suppose(experiment: Experiment, plane: PlaneChoice, step: int, size: float) -> dict[str, Any]:
-    run = record(experiment)
-    supposition = supposed(run, lambda: experiment.start(APP_LIMITS), checked_step(step, len(run.events)), size)
-    return told(supposition, plane_of(run, plane))
+    return answer(record(experiment), lambda: experiment.start(APP_LIMITS), plane, step, size)
 
 
 def point_at(experiment: Experiment, step: int) -> str:

@@ -103,3 +103,17 @@ def test_starting_from_a_step_takes_its_x_to_the_last_digit():
     trace = ss.solve("trust-region", "rosenbrock")
     text = point_at(Experiment("trust-region", "rosenbrock"), 40)
     assert [*map(float, text.split(","))] == trace.variables(40)["x"].tolist()
+
+
+def test_a_notebooks_player_answers_for_a_python_function_but_not_for_part_of_a_run(monkeypatch):
+    def asked(**settings):
+        problem = ss.Objective(lambda x: x @ x, [3.0, 4.0], grad=lambda x: 2 * x)
+        trace, sent = ss.solve("gradient-descent", problem, first_step=0.1, **settings), []
+        player = trace.player()
+        monkeypatch.setattr(player, "send", sent.append)
+        step = [type(event) for event in trace.events].index(ss.Trial)
+        player._handle_custom_msg({"step": step, "size": 0.5, "id": "a"}, [])
+        return sent[0]
+
+    assert asked()["arrow"] == [3, 4, 0, 0] and asked()["id"] == "a"
+    assert "recorded in part" in asked(record=range(2, 4))["text"]

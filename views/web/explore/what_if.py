@@ -48,6 +48,4 @@ def _answer(state: Settings, reading: Reading, step: Any, size: Any) -> dict[str
     if size is None:
         state.change({"x0": compute(point_at, reading.experiment, step)}, step=0)
         st.rerun()
-    if not (isinstance(size, int | float) and 0 < size < 1e300):
-        raise InputError("A radius or a step length must be a number above 0 and below 10³⁰⁰.")
-    return compute(suppose, reading.experiment, reading.plane, step, float(size))
+    return compute(suppose, reading.experiment, reading.plane, step, size)
