@@ -84,7 +84,7 @@ class Trace(Recording, Playable):
 
         def again() -> Run:
             solver = registry.solver(self.method.id)
-            return Run(solver, problem, self.x0, solver.options(**self.options))
+            return Run(solver, problem, self.x0, solver.options.of(self.options))
 
         return partial(answer, self, again, PlaneChoice())
 
