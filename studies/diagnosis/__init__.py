@@ -28,7 +28,7 @@ def diagnose(run: Recording) -> list[Finding]:
     if not misled:  # wrong derivatives would mislead these checks too
         checks = constrained_scale if isinstance(run.problem, Constrained) else local_causes
         found += [*lost_slope(run)] or _bounded(checks, run)
-    found += [*at_start(run), *better_point(run)]
+    found += [*at_start(run, explained=bool(found)), *better_point(run)]
     return found + [*other_solver(run, found, without_derivatives=misled)]
 
 

@@ -45,11 +45,11 @@ def value_words(run: Recording, f: float, other: float = math.nan) -> str:
     return f"f = {Sense.of(run.about.maximise).value(f, digits)}"
 
 
-def at_start(run: Recording) -> Iterator[Finding]:
+def at_start(run: Recording, explained: bool) -> Iterator[Finding]:
     if run.success and not run.iterations and (run.x == run.x0).all():
         aside = run.x0 + sizes_of(run.x0, run.x0) * np.resize([0.5, 0.25, -0.5], run.n)
         text = "The start already passes the stopping test, so the method had nothing to do."
-        yield Finding("at-start", text, start_at(aside, "Start a little way off"))
+        yield Finding("at-start", text, None if explained else start_at(aside, "Start a little way off"))
 
 
 def lost_slope(run: Recording) -> Iterator[Finding]:
@@ -97,8 +97,8 @@ def local_causes(run: Recording) -> Iterator[Finding]:
     elif of_equations(run) and not far and survey.jacobian is not None and descent.f > 0.99 * run.f:
         yield Finding(
             "flat",
-            f"The merit ½‖F‖² levels off here at {value_words(run, run.f)}, and no small move lowers it by much. There "
-            "seems to be no root close by. Another start may reach one, if there is one.",
+            f"The merit ½‖F‖² levels off where the run ended, at {value_words(run, run.f)}, and no small move lowers "
+            "it by much. There seems to be no root close by. Another start may reach one, if there is one.",
         )
     else:
         yield from _unequal(run, survey)
@@ -111,8 +111,8 @@ def _kink(run: Recording, survey: Survey) -> Finding | None:
             text = f"The run is held at the edge of the function's domain: a tiny move of {name} leaves it."
             return Finding("kink", f"{text} The slope need not vanish at such an edge. State it as a constraint.")
         if survey.kink_along(d):
-            text = f"The run is held at a kink: the slope along {name} jumps here, as that of |x| does at 0."
-            return Finding("kink", f"{text} There is no derivative at a kink, and the method relies on a smooth f.")
+            text = f"The run is held at a kink: the slope along {name} jumps there, as that of |x| does at 0."
+            return Finding("kink", f"{text} A kink has no derivative, and the method relies on a smooth f.")
     return None
 
 
@@ -148,12 +148,12 @@ def _rounding(run: Recording, survey: Survey, descent: Descent, far: bool) -> Fi
 def _met_too_soon(run: Recording, survey: Survey, descent: Descent) -> Iterator[Finding]:
     goal = "root" if of_equations(run) else Sense.of(run.about.maximise).best
     better = f"{value_words(run, descent.f, run.f)} at {point_words(run.about, descent.x)}"
-    evidence = f"Going on from here reaches {better}, against {value_words(run, run.f, descent.f)}."
+    evidence = f"Going on from there reaches {better}, against {value_words(run, run.f, descent.f)}."
     faded = run.outcome.remark is Remark.FLAT and run.f - descent.f < 1e-6 * (seen(run).first_f - run.f)
     if descent.uneven or faded:
-        reason = f"the function levels off here, as on a plateau or at an inflection, not because it is at a {goal}"
+        reason = f"the function levels off where the run ended, as on a plateau or at an inflection. It is no {goal}"
         remedy = None if descent.endless else start_at(descent.x)
-        yield Finding("flat", f"The stopping test passes because {reason}. {evidence}", remedy)
+        yield Finding("flat", f"The test was met because {reason}. {evidence}", remedy)
         return
     measure = run.outcome.g_norm if run.outcome.g_norm > 0 else tol_of(run)
     yield Finding(
@@ -188,8 +188,8 @@ def _unequal(run: Recording, survey: Survey) -> Iterator[Finding]:
         stiff, soft = run.about.name(ends[0]), run.about.name(ends[1])
         yield Finding(
             "scale",
-            f"The variables differ in scale: here a move in {stiff} counts as much as one about {ends[2]:.0e} times "
-            f"as long in {soft}. Steps that suit one do not suit the other. Change their units to even them out.",
+            f"The variables differ in scale: at the end a move in {stiff} counts as much as one about {ends[2]:.0e} "
+            f"times as long in {soft}. Steps that suit one do not suit the other. Change their units to even them out.",
             _scaling(run),
         )
 
