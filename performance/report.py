@@ -5,7 +5,18 @@ from importlib import import_module
 
 Row = tuple[str, str, str, bool]
 """What was measured, the target, the figure, and whether it is met."""
-PARTS = ("browser", "painting", "classroom", "functions", "scenes", "solvers", "sweeps", "cutest", "hock_schittkowski")
+PARTS = (
+    "browser",
+    "painting",
+    "classroom",
+    "functions",
+    "scenes",
+    "solvers",
+    "sweeps",
+    "fitting",
+    "cutest",
+    "hock_schittkowski",
+)
 
 
 def main(names: list[str]) -> int:

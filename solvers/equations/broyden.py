@@ -38,8 +38,6 @@ def _pseudocode(options: StepOptions) -> Pseudocode:
 
 class Broyden(NewtonRaphson):
     B: Matrix | None = None
-    fresh = True
-    """Whether B is the Jacobian at x itself."""
 
     def jacobian(self, x: Vector) -> Matrix:
         if self.B is None:

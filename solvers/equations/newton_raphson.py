@@ -35,6 +35,8 @@ def _pseudocode(options: StepOptions) -> Pseudocode:
 class NewtonRaphson(Descent[StepOptions]):
     stuck = False
     """Whether the last search lowered the merit by nothing but rounding."""
+    fresh = True
+    """Whether the model's matrix is the Jacobian at x itself."""
 
     def __init__(self, problem: Counted, options: StepOptions) -> None:
         super().__init__(problem, options)
@@ -50,6 +52,8 @@ class NewtonRaphson(Descent[StepOptions]):
         d, singular = linear_step(here.g, J)
         if singular:
             yield Safeguard("direction", "singular")
+            if self.fresh and not d.any():
+                yield Stop("direction", Status.STALLED, "The Jacobian is singular here, and points to no better x.")
         return d
 
     def jacobian(self, x: Vector) -> Matrix:

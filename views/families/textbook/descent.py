@@ -243,7 +243,7 @@ class GradientStory(DescentStory):
             self._slice_line(self.model, max(t, limit), tried.event.f)
             self.slices.hold(tried.event.f)
         if limit < self.slices.span[1]:
-            self.slices.panel.upright(limit, _LIMIT, "slice", "2/λ_{max}")
+            self.slices.panel.upright(limit, _LIMIT, "slice", "stable up to here")
 
     def say_trial(self, event: ev.Trial) -> str:
         text, limit, t = super().say_trial(event), self._limit(), event.t or 0.0
