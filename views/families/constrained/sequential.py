@@ -20,6 +20,8 @@ from ...story.state import Tried, distance
 from .restoring import BEND, RUNAWAY, RestoringStory
 
 _MINIMISERS = Style("orange", "minimisers of Φ", shape="diamond", size=4, width=2, z=2)
+_SHARE = 0.04
+"""Of the samples, for each function. There are many, and all are smooth."""
 _MOST_DRAWN = 6
 """Later functions are too steep for contours, or look like the one before."""
 
@@ -67,7 +69,7 @@ class SequentialStory(RestoringStory):
         return {"f": num(event.number("merit"), 6), **super().row(event), symbol: weight}
 
     def draw_background(self) -> None:
-        self.map.terrain("f", self.sampler.f, styles.TERRAIN, "end" if self.n == 1 else "weight", share=0.5)
+        self.map.terrain("f", self.sampler.f, styles.TERRAIN, "end" if self.n == 1 else "weight", share=_SHARE)
         self.draw_constraints()
 
     def _draw_contours(self, event: ev.Iteration, penalty: Penalty) -> None:
@@ -78,11 +80,11 @@ class SequentialStory(RestoringStory):
         self.scene.end("weight")
         if self._drawn > _MOST_DRAWN:
             if self.n > 1:
-                map.terrain("f again", self.sampler.f, styles.TERRAIN, share=0.5)
+                map.terrain("f again", self.sampler.f, styles.TERRAIN, share=_SHARE)
             map.panel.note(f"{map.plane.caption} Only the first {_MOST_DRAWN} Φ are drawn; this is f.".strip(), "end")
             return
         style = styles.TERRAIN if self.n > 1 else Style("orange", "Φ")
-        map.terrain(f"phi {self.step}", lambda rows: self.phi(rows, penalty), style, "weight", share=0.5)
+        map.terrain(f"phi {self.step}", lambda rows: self.phi(rows, penalty), style, "weight", share=_SHARE)
         lead = {1: "f in grey, and", 2: "Contours of"}.get(self.n, f"{map.plane.caption} They show")
         weight = f"{self.weight[1]} = {num(event.number(self.weight[0]))}"
         map.panel.note(f"{lead} Φ = {self.formula} for {weight}.{self.feasible_set.hidden}", "weight")
