@@ -16,7 +16,7 @@ from .faults import not_optimal
 from .report import Row
 
 SOLVERS = ("filter-sqp", "scipy-slsqp", "augmented-lagrangian", "log-barrier", "exact-penalty")
-TOL, FEASIBILITY_TOL, BUDGET = 1e-6, 1e-8, 3000
+TOL, FEASIBILITY_TOL, BUDGET = 1e-6, 1e-8, 1000
 
 
 def collection() -> Iterator[ss.Constrained]:

@@ -9,6 +9,8 @@ from .points import Iterate
 
 _LEAST_CURVATURE = 0.2
 """Powell's damping keeps at least this share of the curvature that B had along the step."""
+_LEAST_FIRST = 0.01
+"""Before its first update B takes the size of the curvature that was seen, if that is at least this."""
 _CONDITION = 1e-12
 """With B scaled to a unit diagonal, no eigenvalue stays below this."""
 CURVATURE = Glossary(
@@ -39,6 +41,8 @@ class Curvature:
 
     def learn(self, line: str, old: Iterate, new: Iterate, multipliers: Vector) -> Events:
         s, y = new.x - old.x, new.gradient - old.gradient - multipliers @ (new.J - old.J)
+        if not self.learnt and s @ y > _LEAST_FIRST * (s @ s) > 0:
+            self.B = self.B * (s @ y) / (s @ s)
         # Where the Lagrangian curves down, Powell's blend can swell B without bound. Then B only flattens along s.
         B, damped = damped_bfgs(self.B, s, y if s @ y > 0 else 0 * y)
         if not (np.isfinite(B).all() and (np.diag(B) > 0).all()):

@@ -1,6 +1,8 @@
 """The one table from a solver's id to its story. A solver that is not in it gets the `GeneralStory`."""
 
 from ..story import Story
+from .constrained.sequential import AugmentedStory, BarrierStory
+from .constrained.sqp import SqpStory
 from .derivative_free.sentences import OrbitStory
 from .equations import EquationsStory, SlackStory
 from .fitting import GaussNewtonStory, MarquardtStory
@@ -48,5 +50,8 @@ STORIES: dict[str, type[Story]] = {
     "broyden": BroydenStory,
     "gauss-newton": GaussNewtonStory,
     "levenberg-marquardt": MarquardtStory,
+    "filter-sqp": SqpStory,
+    "augmented-lagrangian": AugmentedStory,
+    "log-barrier": BarrierStory,
     "exact-penalty": PenaltyStory,
 }

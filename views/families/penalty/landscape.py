@@ -28,14 +28,16 @@ class Landscape:
         self.equalities = int(iterates[0].number("equalities", 0)) if iterates else 0
         self._set = FeasibleSet(map, values[-1] if values else np.empty(0), self.equalities)
         self.mu = self.epsilon = math.nan
-        self.scales: Vector = np.ones(self.count)
+        self.scales: Vector = np.ones(max(1, self.count))
         self._bands = 0
         self._infeasible = run.status is Status.INFEASIBLE
 
     def psi(self) -> Function:
         """The penalty function for the current μ."""
         mu, sampler, scales = self.mu, self._sampler, self.scales
-        return lambda rows: mu * sampler.f(rows) + violations(sampler.constraints(rows), self.equalities) @ scales
+        return lambda rows: (
+            mu * sampler.f(rows) + violations(sampler.constraints(rows) * scales, self.equalities).sum(axis=1)
+        )
 
     def draw_constraints(self) -> None:
         self._set.draw(empty=self._infeasible)
