@@ -54,7 +54,7 @@ export function smallText(context, theme, align = "left", colour = "muted") {
 }
 
 export function paintAxes(context, theme, frame, panel) {
-  Object.assign(context, { strokeStyle: theme.rule, lineWidth: 1, globalAlpha: 1 }).setLineDash([]);
+  Object.assign(context, { strokeStyle: theme.rule, lineWidth: 1, globalAlpha: 1, lineJoin: "miter" }).setLineDash([]);
   context.strokeRect(frame.left - 0.5, frame.top - 0.5, frame.width + 1, frame.height + 1);
   if (panel.axes === "none" || panel.axes === "scale") return;
   const [x0, x1, y0, y1] = frame.bounds;

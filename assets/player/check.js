@@ -5,11 +5,19 @@ import { apart, filledIn } from "./numbers.js";
 
 const HOLDS = { "<": (a, b) => a < b, "≤": (a, b) => a <= b, ">": (a, b) => a > b, "≥": (a, b) => a >= b };
 
+const written = new WeakMap();
+
 /**
  * @param {import("./readings.js").Check | null} check
  * @param {"decided" | "open" | "given"} extent All of it; all but the outcome; or only the values that go into it.
  */
 export function writeCheck(parent, check, digits, extent = "decided") {
+  // A verdict repeats its test's.
+  const key = JSON.stringify([check, digits, extent], (_, value) =>
+    typeof value === "number" ? String(value) : value,
+  );
+  if (written.get(parent) === key) return;
+  written.set(parent, key);
   parent.replaceChildren();
   if (!check) return;
   const [[formula, relation, workings, given], numbers] = check;

@@ -114,8 +114,11 @@ export function fillFalsePits({ values, nx, ny }) {
 
 /** Rising values that split the area of a grid, ever more finely towards its lowest part if `bias` is above 1. */
 export function areaLevels({ values }, count, bias) {
-  const stride = 2 * Math.floor(values.length / 5000) + 1;
-  const sorted = values.filter((value, i) => i % stride === 0 && value === value).sort();
+  const stride = 2 * Math.floor(values.length / 2500) + 1;
+  const picked = new Float64Array(Math.ceil(values.length / stride));
+  let size = 0;
+  for (let i = 0; i < values.length; i += stride) if (values[i] === values[i]) picked[size++] = values[i];
+  const sorted = picked.subarray(0, size).sort();
   if (!sorted.length) return [];
   const levels = Array.from(
     { length: count + 1 },
@@ -136,12 +139,13 @@ export function rankOf(levels, value) {
   return clamp((k - 1 + (value - levels[k - 1]) / (levels[k] - levels[k - 1])) / (levels.length - 1), 0, 1);
 }
 
-/** Add to a path the level lines of a grid that fills `box` on the canvas. */
-export function levelLines(path, { values, nx, ny }, levels, box, dashed = false) {
+/** Add to a path the level lines of a grid that fills `box` on the canvas, in the cells whose middle is `within`. */
+export function levelLines(path, { values, nx, ny }, levels, box, dashed = false, within = null) {
   const [dx, dy] = [(box.right - box.left) / (nx - 1), (box.top - box.bottom) / (ny - 1)];
   const cuts = new Float64Array(8);
   for (let j = 0; j < ny - 1; j++) {
     for (let i = 0; i < nx - 1; i++) {
+      if (within && !within(box.left + (i + 0.5) * dx, box.bottom + (j + 0.5) * dy)) continue;
       const a = values[j * nx + i],
         b = values[j * nx + i + 1],
         c = values[(j + 1) * nx + i + 1],

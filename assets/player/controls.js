@@ -43,7 +43,7 @@ export class Controls {
     this.curtain = element("div", "curtain", this.track);
     this.jumps = element("div", "group", bar);
     const status = element("div", "status", bar);
-    this.position = element("span", "position", status);
+    this.position = element("p", "position", element("div", "counter", status));
     this.key = element("p", "key", status);
     const scrub = (event) => {
       const { left, width } = this.track.getBoundingClientRect();
@@ -103,7 +103,7 @@ export class Controls {
   }
 
   update(step, playing) {
-    this.curtain.style.left = `${this.place?.(step) ?? 0}px`;
+    this.curtain.style.backgroundPositionX = `${Math.round(this.place?.(step) ?? 0) - 1}px`;
     this.track.setAttribute("aria-valuenow", step);
     if (playing === this.playing) return;
     this.playing = playing;

@@ -31,6 +31,12 @@ export function iconButton(parent, path, label, action, key = "") {
 
 /** Set an element's text, in which `_{…}` and `^{…}` are subscripts and superscripts. */
 export function setMathText(target, text) {
+  const { firstChild, lastChild } = target;
+  // Rewriting a text costs the browser less than a new one.
+  if (text && !text.includes("{") && firstChild === lastChild && firstChild?.nodeType === Node.TEXT_NODE) {
+    firstChild.data = text;
+    return;
+  }
   const parts = text
     .split(/([_^]\{[^{}]*\})/)
     .map((part, i) => (i % 2 ? element(part[0] === "_" ? "sub" : "sup", "", null, part.slice(2, -1)) : part));

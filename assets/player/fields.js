@@ -2,6 +2,7 @@
 
 import { areaLevels, bestTile, fillFalsePits, levelArea, levelLines, rankOf, resample, tileOf } from "./contours.js";
 import { freshContext, newPath } from "./dom.js";
+import { sameItems } from "./scene.js";
 import { SERIES, rampChannel } from "./theme.js";
 
 const HEAT = [
@@ -31,11 +32,11 @@ function rampPixel(ramp, share, pixels, at) {
   pixels[at + 3] = 255;
 }
 
-/** The result of `make`, kept for this layer while the key stays the same. */
+/** The result of `make`, kept for this layer while the key, a text or a list, stays the same. */
 export function cached(pen, layer, key, make) {
   let entry = pen.cache.get(layer);
-  if (entry?.key !== key) {
-    entry = { key, value: make(entry?.value) };
+  if (!sameItems([key].flat(), entry?.key)) {
+    entry = { key: [key].flat(), value: make(entry?.value) };
     pen.cache.set(layer, entry);
   }
   return entry.value;
@@ -68,9 +69,11 @@ export function paintField(pen, layer, marks) {
   if (!shapes) return true;
   context.save();
   context.setLineDash([]);
-  if (shapes.circle) context.clip(shapes.circle);
+  // A line of one pixel costs a tenth of one that is slightly wider.
+  if (context.lineWidth * pen.density < 1.3) context.lineWidth = 1 / pen.density;
   if (layer.style.width) context.stroke(shapes.lines);
   context.globalAlpha = layer.style.fill;
+  if (shapes.area && shapes.circle) context.clip(shapes.circle);
   if (shapes.area) context.fill(shapes.area);
   context.restore();
   return true;
@@ -86,10 +89,12 @@ function paintRelief({ context, frame, theme, density }, tile) {
   );
   const levels = areaLevels(grid, frame.width > 330 ? 16 : 11, 2);
   fillFalsePits(grid);
-  const ramp = [theme.low, theme.high];
-  const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) =>
-    rampPixel(ramp, rankOf(levels, value), pixels, at),
-  );
+  const { low, high } = theme;
+  const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) => {
+    const share = rankOf(levels, value);
+    for (let c = 0; c < 3; c++) pixels[at + c] = low[c] + share * (high[c] - low[c]);
+    pixels[at + 3] = 255;
+  });
   context.drawImage(shading, 0.5, 0.5, grid.nx - 1, grid.ny - 1, frame.left, frame.top, frame.width, frame.height);
   Object.assign(context, { strokeStyle: theme.faint, lineWidth: 0.9 });
   context.stroke(levelLines(newPath(context), grid, levels.slice(1, -1), frame));
@@ -112,13 +117,12 @@ function outlines({ context, frame }, tile, style) {
   const levels =
     style.levels?.map(own).sort((a, b) => a - b) ??
     areaLevels(grid, Math.min(8, Math.ceil(width / 26) + 1), 1.5).slice(1, -1);
-  const shapes = { lines: levelLines(newPath(context), grid, levels, box, Boolean(style.dash)) };
+  const [u, v] = [(tile.bounds[0] + tile.bounds[1]) / 2, (tile.bounds[2] + tile.bounds[3]) / 2];
+  const [x, y, radius] = [frame.X(u), frame.Y(u, v), clip * frame.xScale];
+  const within = radius < 1e4 ? (px, py) => (px - x) ** 2 + (py - y) ** 2 < radius ** 2 : null;
+  const shapes = { lines: levelLines(newPath(context), grid, levels, box, Boolean(style.dash), within) };
   if (low <= high) shapes.area = levelArea(newPath(context), grid, own(low), own(high), box);
-  if (clip * frame.xScale < 1e4) {
-    const [x, y] = [(tile.bounds[0] + tile.bounds[1]) / 2, (tile.bounds[2] + tile.bounds[3]) / 2];
-    shapes.circle = newPath(context);
-    shapes.circle.arc(frame.X(x), frame.Y(x, y), clip * frame.xScale, 0, 2 * Math.PI);
-  }
+  if (within) (shapes.circle = newPath(context)).arc(x, y, radius, 0, 2 * Math.PI);
   return shapes;
 }
 

@@ -1,7 +1,7 @@
 // Painting each kind of mark. A painter returns whether anything of the layer belongs in the legend.
 
 import { newPath } from "./dom.js";
-import { paintCells, paintField } from "./fields.js";
+import { paintCells, paintField, paintKept } from "./fields.js";
 import { clamp, clipPolygon, clipSegment, inFrame, tracePolygon, tracePolyline } from "./frame.js";
 import { marksAt } from "./scene.js";
 
@@ -11,6 +11,7 @@ import { marksAt } from "./scene.js";
  *   settled: boolean}} Pen `settled` says that the view is that of the last painting.
  */
 
+const MANY_MARKS = 120;
 const DASHES = {
   "": [],
   dash: [6, 4],
@@ -275,6 +276,7 @@ const PAINTERS = {
 
 /** Texts go on top, and one that would cover another is left out. */
 function paintTexts({ context, frame, theme, labels }) {
+  if (!labels.length) return;
   Object.assign(context, { globalAlpha: 1, font: `600 11px ${theme.font}`, textAlign: "left", textBaseline: "middle" });
   Object.assign(context, { strokeStyle: theme.paper, lineWidth: 2.5 }).setLineDash([]);
   const placed = [];
@@ -289,14 +291,26 @@ function paintTexts({ context, frame, theme, labels }) {
   }
 }
 
+/** A layer of many marks is kept as a picture for as long as they and the view stay the same. */
+function paintLayer(pen, layer, marks) {
+  const paint = (context) => {
+    useStyle(context, pen.theme, layer.style);
+    return PAINTERS[layer.kind](context === pen.context ? pen : { ...pen, context }, layer, marks);
+  };
+  const many = (layer.style.ghost ? layer.starts.length : marks.length) > MANY_MARKS;
+  const plain = layer.kind === "series" || (layer.kind === "point" && !layer.texts[marks[0]]);
+  if (!(many && plain && pen.settled && pen.frame.flat)) return paint(pen.context);
+  paintKept(pen, layer, [marks, pen.frame, pen.future], paint);
+  return true;
+}
+
 /** Paint the layers at the pen's step. Returns those for the legend. @param {Pen} pen */
 export function paintLayers(pen, layers) {
   const listed = new Map();
   for (const layer of layers) {
     const marks = marksAt(layer, pen.step);
     if (!(layer.kind in PAINTERS) || !(marks.length || layer.style.ghost)) continue;
-    useStyle(pen.context, pen.theme, layer.style);
-    if (PAINTERS[layer.kind](pen, layer, marks) && layer.style.label) listed.set(layer.style.label, layer);
+    if (paintLayer(pen, layer, marks) && layer.style.label) listed.set(layer.style.label, layer);
   }
   paintTexts(pen);
   return [...listed.values()];

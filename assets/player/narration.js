@@ -7,7 +7,7 @@ import { firstIndex } from "./scene.js";
 
 export class Narration {
   constructor(parent) {
-    this.node = element("div", "narration", parent);
+    this.node = element("div", "narration", element("div", "words", parent));
     this.code = element("ol", "code", this.node);
     this.code.setAttribute("aria-label", "Pseudocode");
     this.code.tabIndex = 0;
