@@ -12,6 +12,7 @@ CLASSES = """Comparison Constrained ConstrainedLeastSquares InputError LeastSqua
 System Trace"""
 EVENTS = "Event FilterChange Iteration Model ParameterChange Reference Region Safeguard Start Stop Test Trial Verdict"
 TRACE = "events f f_evals figures g_evals iterations message n player save status success to_frame to_html x"
+TRACE += " to_latex variables"
 
 
 def test_the_names():

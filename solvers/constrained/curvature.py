@@ -16,8 +16,8 @@ _CONDITION = 1e-12
 CURVATURE = Glossary(
     {
         "B": Symbol("an estimate of the Hessian of the Lagrangian f − Σλᵢcᵢ", "model.matrix"),
-        "s": Symbol("the last move", "model[update].move"),
-        "y": Symbol("the change in the Lagrangian's gradient", "model[update].change"),
+        "s": Symbol("the last move", "model.move"),
+        "y": Symbol("the change in the Lagrangian's gradient", "model.change"),
     },
     {"damped": "whether y was blended with Bs to keep B positive definite"},
 )

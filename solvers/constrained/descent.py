@@ -28,7 +28,11 @@ DESCENT = CURVATURE | Glossary(
         "t": Symbol("the step length", "trial.t"),
         "v": Symbol("the bend that follows curved constraints; at first 0", "model.bend"),
     },
-    {"step": "the kind of step"},
+    {
+        "step": "the kind of step",
+        "Φ(x)": "Φ where the search starts",
+        "promised fall": "what the model expects at t = 1",
+    },
 )
 DESCENT_LINES: Lines = {
     "direction": ("  d minimises a model of Φ; t = 1, v = 0", "d, Φ, B"),
@@ -79,12 +83,13 @@ class Descent:
         # Beside a wall the slope at t = 0 promises far more than the model, which knows how soon it flattens.
         change = here.gradient @ d + d @ B @ d / 2 + penalty.value(here.c + here.J @ d) - penalty.value(here.c)
         promise = min(max(slope, 2 * float(change)), 0.0)
+        terms = {"Φ(x)": start, "promised fall": -promise}
         while not here.lost((t := self._problem.chosen(t)) * d):
             trial = self._problem.at(here.x + t * d + t * t * v)
             value = merit(penalty, trial)
             facts: dict[str, Fact] = {**trial.facts, "merit": value, "step": "descent"}
             yield Trial("trial", trial.x, trial.f, t, facts=facts)
-            if there := (yield from self._judge(trial, value, start + ARMIJO * t * promise + slack)):
+            if there := (yield from self._judge(trial, value, start + ARMIJO * t * promise + slack, terms)):
                 return there
             if may_bend and trial.defined:
                 may_bend = False
@@ -96,9 +101,10 @@ class Descent:
             t *= min(max(-t * promise / (2 * rise), 0.1), 0.5) if 0 < rise < math.inf else 0.5
         return None
 
-    def _judge(self, trial: Sample, value: float, bar: float) -> Steps[Iterate | None]:
+    def _judge(self, trial: Sample, value: float, bar: float, terms: dict[str, float]) -> Steps[Iterate | None]:
         if math.isfinite(value):
-            yield (test := Test("test", "merit falls", value, "<=", bar, "Φ(trial) ≤ Φ(x) − t·promised fall/10⁴"))
+            formula = "Φ(trial) ≤ Φ(x) − t·promised fall/10⁴"
+            yield (test := Test("test", "merit falls", value, "<=", bar, formula, facts=terms))
             if not test.passed:
                 yield Verdict("reject", Reason.TOO_LITTLE_DECREASE)
                 return None

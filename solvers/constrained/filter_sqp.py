@@ -14,7 +14,7 @@ from .curvature import CURVATURE, Curvature
 from .pair_filter import PairFilter
 from .points import MAX_N, Evaluator, Iterate, Sample
 from .quadratic_program import Solution
-from .restoration import RESTORATION, Restoration, even_scales, resize, width
+from .restoration import RESTORATION, SQUARE, Restoration, even_scales, resize, width
 from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
 from .subproblems import best_step
 
@@ -50,11 +50,12 @@ SYMBOLS: dict[str, Symbol | str] = {
     "q": Symbol("the fall in f that the model predicts", "model[step].predicted"),
     "λ": Symbol("the Lagrange multipliers", "iteration.multipliers, model[step].multipliers, stop.multipliers"),
     "J": "the constraints' gradients, one a row",
-    "filter": "past pairs (h, f) that a trial must beat",
+    "filter": Symbol("past pairs (h, f) that a trial must beat", "filter-change.pairs"),
 }
 FACTS = {
     "ceiling": "the bound on h that is the filter's first entry",
     "entry": "the number of the entry that a trial is held against; 0 is the ceiling and -1 the current point",
+    **dict.fromkeys(("h(trial)", "f(trial)", "h(entry)", "f(entry)"), "the two pairs that the filter compares"),
     "value": "the f of a pair that joins the filter",
     "size": "how many pairs the filter holds",
 }
@@ -115,7 +116,7 @@ class _Method:
                 return None
             self.restoration = None
         while True:
-            yield Region("region", here.x, self.radius)
+            yield Region("region", here.x, self.radius, facts=SQUARE)
             self.radius = self.problem.chosen(self.radius)
             if not (plan := self._plan(here, here.c)) or here.lost(d := plan.d):
                 return None
@@ -150,7 +151,8 @@ class _Method:
                 return None
             if for_f:
                 fall, needed = here.f - trial.f, ENOUGH * q - noise(here.f)
-                yield (falls := Test("fall", "f falls", fall, ">=", needed, "fall in f ≥ q/10", facts={"predicted": q}))
+                formula = "f(x) − f(trial) ≥ q/10"
+                yield (falls := Test("fall", "f falls", fall, ">=", needed, formula, facts={"predicted": q}))
                 if not falls.passed:
                     yield Verdict("fall", Reason.TOO_LITTLE_DECREASE)
                     return None

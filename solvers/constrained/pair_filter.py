@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from ..events import FilterChange, Test
+import numpy as np
+
+from ..events import Fact, FilterChange, Test
 from ..parts.arithmetic import noise
 from .points import Iterate, Sample
 
@@ -11,6 +13,7 @@ BETA, GAMMA = 0.99, 1e-4
 """To beat an entry, h must be below β times its h, or f + γh at most its f."""
 CEILING, CURRENT = 0, -1
 """The numbers of the first entry, which only bounds h, and of the current point."""
+_IN_H, _IN_F = "h(trial) < 0.99·h(entry)", "f(trial) + h(trial)/10⁴ ≤ f(entry)"
 
 
 class Pair(NamedTuple):
@@ -32,12 +35,11 @@ class PairFilter:
         h, f = point.violation, point.f + GAMMA * point.violation - noise(point.f)
         blocking = [number for number, rival in rivals.items() if not (h < BETA * rival.h or f <= rival.f)]
         rival = rivals[entry := (blocking or [*rivals])[-1]]
-        trial, facts = -1 if current else None, {"entry": entry}
+        trial = -1 if current else None
+        facts = {"entry": entry, "h(trial)": h, "f(trial)": point.f, "h(entry)": rival.h, "f(entry)": rival.f}
         if blocking or h < BETA * rival.h:
-            return Test(
-                line, "beats the filter", h, "<", BETA * rival.h, "its h < 0.99 of the pair’s h", trial, facts=facts
-            )
-        return Test(line, "beats the filter", f, "<=", rival.f, "its f + h/10⁴ ≤ the pair’s f", trial, facts=facts)
+            return Test(line, "beats the filter", h, "<", BETA * rival.h, _IN_H, trial, facts=facts)
+        return Test(line, "beats the filter", f, "<=", rival.f, _IN_F, trial, facts=facts)
 
     def add(self, line: str, point: Iterate) -> FilterChange:
         """The entries that are no better in either h or f leave."""
@@ -46,5 +48,6 @@ class PairFilter:
         self._joined += 1
         self._entries = {number: old for number, old in self._entries.items() if number not in removed}
         self._entries[self._joined] = new
-        facts = {"violation": new.h, "value": new.f, "size": len(self._entries) - 1}
+        pairs = np.array([pair for number, pair in self._entries.items() if number != CEILING])
+        facts: dict[str, Fact] = {"violation": new.h, "value": new.f, "size": len(self._entries) - 1, "pairs": pairs}
         return FilterChange(line, self._joined, point.x, point.gradient, removed, facts=facts)

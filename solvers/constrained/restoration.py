@@ -34,9 +34,12 @@ RESTORATION = Glossary(
         "direction": "the step that the model picks",
         "corner": "the trial that this one corrects",
         "step": "the kind of step",
+        "square": "the region bounds each component of the step",
         "scales": "the factor by which each constraint is multiplied",
     },
 )
+SQUARE = {"square": True}
+"""The facts of a region that bounds each component of the step."""
 
 
 class Restored(NamedTuple):
@@ -79,6 +82,7 @@ class Restoration:
         line, problem, scales, h = self._line, self._problem, self._scales, self._total(here.c)
         J, multipliers = scales[:, None] * here.J, np.zeros_like(here.c)
         while True:
+            radius = problem.chosen(radius)
             plan = restoring_step(self._W, scales * (here.c - self._margins), J, problem.equalities, radius)
             d, multipliers = (plan.d, scales * plan.multipliers) if plan else (0 * here.x, multipliers)
             predicted = h - self._total(here.c + here.J @ d) - float(d @ self._W @ d) / 2
@@ -89,7 +93,7 @@ class Restoration:
                 self._W = 0 * self._W  # it may only be what has been learnt that says so
                 radius = yield from resize(line, radius, min(radius, near), "level")
                 continue
-            yield Region(line, here.x, radius)
+            yield Region(line, here.x, radius, facts=SQUARE)
             yield Model(line, here.x, here.f, kind="restoring", facts={"direction": d, "predicted": predicted})
             trial = problem.at(here.x + d)
             there = yield from self._judge(trial, h, predicted)

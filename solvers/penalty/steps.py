@@ -106,6 +106,8 @@ class Stepper:
                 break
             facts = {**model.facts, "direction": d, "t": t, "step": step, "tried": tried}
             yield Model("search", here.x, here.f, kind="kinked-line", facts=facts)
+            if (supposed := merit.chosen(t)) != t:
+                t, predicted = supposed, -float(model.change(supposed))
             point = merit.at(here.x + t * d)
             yield trial(point, "search", mu, t, step=step)
             there = yield from self._judge(point, predicted)
@@ -137,10 +139,11 @@ class Stepper:
         return (yield from self._judge(corrected, predicted))
 
     def _judge(self, point: Sample, predicted: float, noise: float = 0.0) -> Steps[Iterate | None]:
-        fall = self._here.psi(self._mu) - point.psi(self._mu)
+        old, new = self._here.psi(self._mu), point.psi(self._mu)
         needed = self._gamma * max(predicted, 0.0) - noise
-        facts = {"predicted": predicted}
-        test = Test("accept", "penalty falls", fall, ">", needed, "fall in ψ > γ·predicted fall", facts=facts)
+        facts = {"predicted": predicted, "ψ(x)": old, "ψ(trial)": new}
+        formula = "ψ(x) − ψ(trial) > γ·predicted fall"
+        test = Test("accept", "penalty falls", old - new, ">", needed, formula, facts=facts)
         return self._merit.judge(point, test)
 
     def _lost(self, step: Vector) -> bool:

@@ -23,6 +23,7 @@ from .state import drawable, quadratic
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _RELATION = re.compile(r"<=|>=|[<>≤≥]")
 _RATIOS = ("(f(x) − f(trial)) / predicted fall", "(R − f(trial)) / predicted fall")
+_PAIRS, _PAIR_TERMS = "beats the filter", ("h(trial)", "f(trial)", "h(entry)", "f(entry)")
 _ROUNDING = 1e-7
 """Methods allow for rounding in their tests, by less than this share of the largest term or of 1."""
 _Term = Callable[[Test], float]
@@ -46,6 +47,8 @@ class Arithmetic:
         self._stopping = Form(f"stop if ‖{self._symbol}‖ ≤ tol", "≤")
         self._margins = Margins.of(run.options, run.n) if "filter_entry_margin" in run.options else None
         self._kinds: dict[tuple[str, ...], tuple[str, list[str], list[list[_Way]]]] = {}
+        self._facts: set[str] = set()
+        """Those of the test that is being read."""
         self._forms: dict[tuple[object, ...], Form] = {}
 
     def stopping(self, event: Iteration, tol: float) -> Check:
@@ -63,11 +66,17 @@ class Arithmetic:
         if key not in self._forms:
             chosen = [fit and (options[fit[0]], fit[1]) for fit, options in zip(fits, ways, strict=True)]
             self._forms[key] = _form(formula, _SIGNS[test.relation], sides, chosen)
+            if test.name == _PAIRS:  # which formula it has gives the outcome away, and so would that formula's terms
+                given = ", ".join(f"{name} = ⟨{len(numbers) + i}⟩" for i, name in enumerate(_PAIR_TERMS))
+                self._forms[key] = self._forms[key]._replace(given=given)
+        if test.name == _PAIRS:
+            numbers += [_scalar(test.facts.get(name)) for name in _PAIR_TERMS]
         return Check(self._forms[key], numbers)
 
     def _read(self, test: Test) -> tuple[str, list[str], list[list[_Way]]]:
         """The formula, its two sides, and for each the ways in which it may be worked out."""
         line = self._held.run.method.pseudocode.get(test.line, "")[:300]
+        self._facts = set(test.facts)
         names = frozenset([*self._held.symbols, *test.facts, "predicted fall", "n", "g"])
         formula, sides = test.formula or test.name, [side.strip() for side in _RELATION.split(test.formula)]
         if not test.formula and _RELATION.findall(line) in ([test.relation], [_SIGNS[test.relation]]):
@@ -98,6 +107,8 @@ class Arithmetic:
     def _term(self, text: str) -> _Term:
         """How the value of a term is found. It is NaN where it is not known."""
         held = self._held
+        if text in self._facts and text not in held.symbols:
+            return lambda test: _scalar(test.facts.get(text))
         if text == "f(x)":
             return lambda test: tried.origin_f if (tried := held.tried(test)) else _scalar(held.now.get("f"))
         if text.startswith("f("):
@@ -111,9 +122,7 @@ class Arithmetic:
         if "ᵀ" in text:
             return lambda _: _dot(*map(self._vector, text.split("ᵀ", 1)))
         name = text.removesuffix("(x)")
-        if name in held.symbols:
-            return lambda _: _scalar(held.now.get(name))
-        return (lambda _: held.run.n) if name == "n" else lambda test: _scalar(test.facts.get(text))
+        return lambda _: _scalar(held.now.get(name, held.run.n if name == "n" else None))
 
     def _vector(self, name: str) -> Vector:
         value = self._held.now.get(name)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 _Value = Callable[[Sequence[float]], float]
 _OPERATIONS = {"+": operator.add, "−": operator.sub, "·": operator.mul, "/": operator.truediv}
 _SPELLINGS = str.maketrans({"-": "−", "*": "·", "×": "·"})
+_NUMBERS = {"½": 0.5} | {f"10{digit}": 10.0**power for power, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _LONGEST = 120
 
 
@@ -29,7 +30,7 @@ def expression(text: str, names: Collection[str]) -> Expression | None:
         return None
     name = "|".join(map(re.escape, sorted(filter(None, names), key=len, reverse=True))) or "(?!)"
     term = rf"−m\(\w\)|[fm]\([^()]*\)|‖[^‖]+‖|(?:{name})ᵀ(?:{name})|(?:{name})(?:\(x\))?"
-    token = re.compile(rf"\s*(?:({term})|(\d+(?:\.\d+)?(?:e−?\d+)?|½)|([+−·/²|()]))", re.ASCII)
+    token = re.compile(rf"\s*(?:({term})|(10[⁰¹²³⁴-⁹]|\d+(?:\.\d+)?(?:e−?\d+)?|½)|([+−·/²|()]))", re.ASCII)
     spelt, tokens, at = text.strip().translate(_SPELLINGS), [], 0
     while match := token.match(spelt, at):
         tokens.append((("term", "number", match[3])[(match.lastindex or 1) - 1], match[0].strip()))
@@ -87,7 +88,7 @@ class _Reader:
             self.terms.append(text)
             return "{}", operator.itemgetter(len(self.terms) - 1)
         if kind == "number":
-            number = 0.5 if text == "½" else float(text.replace("−", "-"))
+            number = _NUMBERS.get(text) or float(text.replace("−", "-"))
             return text, lambda _: number
         if kind not in ("(", "|"):
             raise ValueError(text)

@@ -13,6 +13,7 @@ _RESIZES = ("It shrinks", "It stays", "It grows")
 _PROMPTS = {
     "enough decrease": "Has the value at the trial fallen enough?",
     "ratio": "Is the ratio of actual to predicted fall high enough?",
+    "beats the filter": "Does the trial beat x and each entry of the filter, in h or in f? This entry matters most.",
     "watchdog": "The filter did not take z. Is its value low enough for the watchdog?",
 }
 _RADIUS = "A step of length ⟨1⟩ in the radius Δ = ⟨2⟩ had the ratio r = ⟨0⟩. What happens to the radius?"
@@ -30,7 +31,7 @@ def questions_on_tests(events: Sequence[ev.Event], vector: str) -> list[Question
         if type(after) is ev.Verdict and after.reason == ev.Reason.NOT_FINITE:
             continue
         settled = judged and type(after) is ev.Verdict and after.rejected != test.passed
-        if not settled:
+        if not settled or test.name == "beats the filter":
             unsettling.add(test.name)
         if test.name != "filter" or test.facts.get("size", 1):
             asked.append((step, test, settled))

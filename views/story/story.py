@@ -31,8 +31,6 @@ class Story(Sentences):
 
     measure_name = "stopping measure"
     """The table's heading for what a method with no gradient holds against the tolerance."""
-    square_region = False
-    """Whether the radius bounds each component of a step, and not its length."""
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         scene = Scene(
@@ -131,10 +129,11 @@ class Story(Sentences):
             self.scene.choices.append(Choice("t", self.step, until, abs(t), (), False, self.place(tried), 1.0))
         elif self.region and self.region is not self._offered and "Δ" in symbols and (length := tried.length) > 0:
             self._offered = self.region  # a second trial in one region corrects the first, and has no choice of its own
-            extent = float(np.abs(tried.event.x - tried.origin).max()) if self.square_region else length
+            square = bool(self.region.facts.get("square"))
+            extent = float(np.abs(tried.event.x - tried.origin).max()) if square else length
             place, centre = self.place(tried), self.map.xy(self.region.centre)
             unit = extent / abs(place) if place else 1.0
-            choice = Choice("Δ", self.step, until, self.region.radius, centre, self.square_region, place, unit)
+            choice = Choice("Δ", self.step, until, self.region.radius, centre, square, place, unit)
             self.scene.choices.append(choice)
 
     def _show_deciding_test(self, event: ev.Verdict) -> None:

@@ -53,12 +53,11 @@ def test_x_f_and_g_are_the_problems_own_and_the_step_leads_to_the_trial(solver):
             elif type(event) is ss.Trial and event.role == "step" and "d" in v:
                 origin = v["z"] if event.line == "trial" and "T" in v else v["x"]
                 reached = origin + (1 if event.t is None else v["t"]) * v["d"]
-                assert near(reached, event.x, 1e-12) or event.line in OTHER_STEPS.get(solver.id, ()), (step, event)
+                reached += v["t"] ** 2 * v["v"] if "Φ" in v and event.t else 0
+                corrected = "corner" in event.facts or (solver.id, event.line) == ("exact-penalty", "weight")
+                assert near(reached, event.x, 1e-12) or corrected, (step, event)
         assert np.array_equal(trace.variables(-1)["x"], trace.x)
 
-
-OTHER_STEPS = {"exact-penalty": ("newton", "reject", "weight")}
-"""The lines whose trial the pseudocode does not give as x + td."""
 
 DIRECTIONS = {
     "gradient-descent": lambda v: (v["d"], -v["g"]),
@@ -128,6 +127,17 @@ def test_the_updates_follow_from_s_and_y():
         assert near((v["B"] + np.eye(2) / v["h"]) @ v["d"], -v["g"], 1e-6)
     for _, v, _ in held_at("nelder-mead", ss.Trial, line="reflect"):
         assert near(v["c"], v["simplex"][:-1].mean(axis=0)) and near(v["r"], 2 * v["c"] - v["simplex"][-1])
+
+
+def test_the_constrained_methods_variables():
+    for _, v, _ in held_at("filter-sqp", ss.Trial, line="trial"):
+        assert near(v["q"], -v["g"] @ v["d"] - v["d"] @ v["B"] @ v["d"] / 2) and max(abs(v["d"])) <= v["Δ"] * (1 + 1e-9)
+    for _, v, _ in held_at("filter-sqp", ss.FilterChange):
+        assert v["filter"][-1].tolist() == [v["h"], v["f"]]
+    for _, v, _ in held_at("exact-penalty", ss.Iteration):
+        assert near(v["ψ"], v["μ"] * v["f"] + v["V"])
+    for _, v, _ in held_at("log-barrier", ss.Iteration, line="check"):
+        assert near(v["Φ"], v["f"] - v["μ"] * np.log(v["c"]).sum()) or (v["c"] < 1e-6).any()
 
 
 @pytest.mark.parametrize("solver", SOLVERS, ids=lambda each: each.id)
