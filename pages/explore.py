@@ -76,7 +76,8 @@ def _resolve(state: Settings) -> Shown:
         if not state.version or faults["solver"].kind != "misfit":
             stand_in = registry.solver(shown.reading.experiment.solver)
             state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
-        stale |= {"solver", "preset"} | links.option_names(state.query).keys() - shown.reading.experiment.options.keys()
+        unused = links.option_names(state.query).keys() - shown.reading.experiment.options.keys()
+        stale |= {"solver", *unused, *faults.keys() & {"preset"}}
     elif state.version and state.query.get("solver") == links.AUTOMATIC:  # what was set for the last stand-in
         stale |= {
             key

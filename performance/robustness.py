@@ -50,7 +50,7 @@ class Tally:
 def cases(solver: Solver, seed: int = 0) -> Iterator[Case]:
     """The solver's runs. Each solver draws its own random numbers, so a sweep of one repeats its part of the whole."""
     random = Random(f"{solver.id} {seed}")
-    taken = [entry for entry in entries() if solver.takes(entry.kind)]
+    taken = [entry for entry in entries() if solver.takes(entry.kind, "equalities" in entry.properties)]
     own = [entry for entry in taken if entry.kind == solver.kind]
     modest: dict[str, Value] = {"max_evaluations": _COSTLY.get(solver.id, _BUDGET)}
 

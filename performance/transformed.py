@@ -27,7 +27,7 @@ MOST_CALLS = 6000
 _PROBLEMS = {
     "minimum": ("bowl", "rosenbrock", "himmelblau", "beale", "log-barrier", "helical-valley", "wood"),
     "root": ("two-roots", "rotation", "log-domain", "no-root"),
-    "feasible minimum": ("circle", "hs6", "hs14", "hs42"),
+    "feasible minimum": ("circle", "dropping", "hs6", "hs14", "hs42", "hs65"),
 }
 _BUDGET, _COSTLY_BUDGET = 1500, 150
 _AT, _CLOSE, _FAR = 1e-4, 2e-2, 0.1
@@ -81,7 +81,7 @@ def sample(solvers: Iterable[Solver], seed: int, share: float) -> list[Case]:
         Case(solver, name, change, derivatives)
         for solver in solvers
         for name in _PROBLEMS[KINDS[solver.kind].goal] + _PROBLEMS["root"] * (solver.kind == "least-squares")
-        if solver.takes(problem(name).kind)
+        if solver.takes(problem(name).kind, getattr(problem(name), "equalities", 0))
         for change in CHANGES
         if not (CHANGES[change].constant and (solver.kind == "least-squares" or name in _PROBLEMS["root"]))
         for derivatives in (True, False)

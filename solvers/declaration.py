@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..problems.about import Kind
-from ..problems.errors import unknown
+from ..problems.errors import InputError, counted, unknown
 from ..problems.kinds import KINDS
 from ..problems.vectors import MAX_N, Vector
 from .counted import Counted
@@ -70,13 +70,25 @@ class Solver:
     pseudocode_for: Callable[[Any], Pseudocode] | None = None
     """The pseudocode for an instance of `options`, where it depends on them. Its first line keeps its key."""
 
+    equalities: bool = True
+    """Whether it takes equality constraints, if it takes constraints at all."""
+
     def code(self, options: Options) -> Pseudocode:
         """The pseudocode of a run with these options."""
         code = self.pseudocode_for(options) if self.pseudocode_for else self.pseudocode
         return code if isinstance(code, Pseudocode) else Pseudocode(code)
 
-    def takes(self, kind: Kind) -> bool:
-        return kind in KINDS[self.kind].takes
+    def takes(self, kind: Kind, equalities: int = 0) -> bool:
+        return kind in KINDS[self.kind].takes and (self.equalities or not equalities)
+
+    def check_equalities(self, count: int) -> None:
+        if count and not self.equalities:
+            raise InputError(
+                f"{self.id} works from strictly inside the constraints, and an equality has no inside. This problem "
+                f"has {counted(count, 'equality constraint')}. Use filter-sqp or augmented-lagrangian.",
+                kind="misfit",
+                keys=["solver"],
+            )
 
     def preset_values(self, preset: str | None) -> Mapping[str, Value]:
         if preset is None or preset == "default":

@@ -12,7 +12,7 @@ from ..errors import FormulaError
 from .heading import CALL, FILLER, IN_REALS, NAMELESS, REALS, USUAL_NAMES, listed_names, read_aim, read_heading
 from .literals import is_array
 from .names import NAME, canonical, lone_letters, plain_parts
-from .vocabulary import SUBJECT
+from .vocabulary import SUBJECT, WORDS
 
 MAX_LENGTH = 4000
 MAX_WITH_DATA = 20_000
@@ -37,6 +37,9 @@ _DOMAINS = re.compile(
 )
 _SCRIPTS = re.compile(r"(\^(?:[0-9]|\{[^{}]*+\}))(_(?:[^\W_]|\{[^{}]*+\}))")
 _UNDERSET = re.compile(r"\\underset\s*+(\{(?:[^{}]|\{[^{}]*+\})*+\})\s*+\{\s*+(\\?[a-zA-Z]++)\s*+\}")
+_ARRAY = re.compile(
+    r"\\left[(\[]\s*+\\begin\{array\}\{[lcr]++\}((?:[^\\=]|\\(?!end|begin))*+)\\end\{array\}\s*+\\right[)\]]"
+)
 _COMPREHENSION = re.compile(r"(?<=sum\()\[((?:[^\[\]]|\[[^\[\]]*+\])*?\bfor\b[^\[\]]*+)\](?=\))")
 _SUBJECT = re.compile(
     r"(?<![a-zA-Z\\_])(?:(?:subject[\s~]++to|under)(?:\s++the)?(?:\s++(?:in)?equality)?\s++(?:constraint|condition)s?"
@@ -80,6 +83,7 @@ class Clauses:
         text = _LOOKALIKES.sub(lambda m: unicodedata.normalize("NFKC", m[0])[0], text)
         text = _SPOKEN.sub(lambda m: (m[1] + " " * (m.string[m.end() : m.end() + 1] != "_")).rjust(len(m[0])), text)
         text = _UNDERSET.sub(lambda m: f"{m[2]}_{m[1]}".ljust(len(m[0])), _SCRIPTS.sub(r"\2\1", text))
+        text = _ARRAY.sub(lambda m: f"[{m[1].rjust(m.end(1) - m.start() - 1)}]".ljust(len(m[0])), text)
         text = _COMPREHENSION.sub(r" \1 ", text)
         self.source = self.formula = _blanked(_DOMAINS, _blanked(_ASIDES, text))
         self.definitions: list[Definition] = []
@@ -190,6 +194,8 @@ class Clauses:
         heads = {span: head for span in pieces if (head := _ASSIGNED.match(self.formula, *span)) and not head["listed"]}
         heads = {span: head for span, head in heads.items() if not NAMELESS.match(self.formula, span[0])}
         taken = [span for span, head in heads.items() if is_array(self.source[head.end() : span[1]])]
+        if len(re.findall(r"x[_{\[(]*[0-9₀-₉]", self.formula)) == 1:  # then a lone x0 = 2 is the start
+            taken += [span for span, head in heads.items() if canonical(head["name"]) == "x0" and span not in taken]
         named = [span for span, head in heads.items() if head["name"] in ((result,) if result else USUAL_NAMES)]
         others = [span for span in pieces if span not in heads] or named[-1:]
         if result and others:
@@ -219,7 +225,12 @@ class Clauses:
         for start, end in list(_pieces(flat, 0, len(flat), f"|{SUBJECT}+"))[1:]:
             head = _ASSIGNED.match(self.formula, start, end)
             name = canonical(head["name"]) if head and head["listed"] else ""
-            if head and re.fullmatch("[cfghFG][0-9]*", name) and name not in defined:
+            if (
+                head
+                and name
+                and name not in defined
+                and (re.fullmatch("[cfghFG][0-9]*", name) or ("," in head["listed"] and name.lower() not in WORDS))
+            ):
                 self._put(start, head.end())
                 self.labelled = True
 

@@ -75,7 +75,7 @@ def _heads(head: re.Match[str], rest: str, lone: bool, aim: str, defined: Contai
         return name not in lone_letters(rest) and (len(name) == 1 or not plain_parts(name) or aim == "max")
     if re.search(rf"(?<![a-zA-Z\\]){re.escape(name)}(?![a-zA-Z0-9_(])", rest) and not (listed and name in USUAL_NAMES):
         return False
-    plain = name == "π" or plain_parts(name)
+    plain = name in ("π", "Σ") or plain_parts(name)
     if listed:
         return not plain or not plain_parts(canonical(listed)) or (lone and name in ("y", "z", "Y", "Z"))
     product = set(name) <= lone_letters(rest) or (len(name) <= 3 and any(letter in defined for letter in name))

@@ -14,13 +14,14 @@ NUMBER = r"[-+−–]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?"
 DECIMAL_COMMA = "Use a decimal point, as in 0.5, and not a comma."
 _TURNED = r"(?P<turned>\.?['′’]|\.T|ᵀ|T|\^\{?(?:T|\\top|\\intercal)\}?)?"
 _MADE = re.compile(
-    r"(?:(?:np|numpy)\.)?(?P<maker>(?:as)?array|[mM]atrix|linspace|a?range|diag)\s*+\((?P<inner>.*)\)", re.DOTALL
+    r"(?:(?:np|numpy)\.)?(?P<maker>(?:as)?array|[mM]atrix|linspace|a?range|diag|eye)\s*+\((?P<inner>.*)\)", re.DOTALL
 )
 _FRAMED = re.compile(
     r"(?:\\begin\{[pb]matrix\}(?P<latex>.*)\\end\{[pb]matrix\}|(?:\\left)?\\?(?P<open>[\[({])(?P<inner>.*?)"
     rf"(?:\\right)?\\?[\])}}]){_TURNED}",
     re.DOTALL,
 )
+_INNER = re.compile(r"\[[^\[\]]*+\]|\([^()]*+\)|\{[^{}]*+\}")
 _RANGE = re.compile(r"[-\w.]++\s*+:\s*+[-\w.]++(?:\s*+:\s*+[-\w.]++)?")
 _SEVERAL = re.compile(rf"{NUMBER}(?:[\s,;]++{NUMBER})++")
 
@@ -53,7 +54,7 @@ def read_array(text: str, start: int, end: int, evaluate: Evaluate) -> Array:
     """A list has one axis, however it stands, and a matrix two."""
     start, end = _stripped(text, start, end)
     if made := _MADE.fullmatch(text, start, end - 2 * text.endswith(").T", start, end)):
-        if len(re.findall("array|atrix|diag|range|linspace", made[0])) > 3:
+        if len(re.findall("array|atrix|eye|diag|range|linspace", made[0])) > 3:
             raise FormulaError("Write the rows as plain lists: [[4, 1], [1, 3]].", start)
         dtype = re.compile(r",\s*+dtype\s*+=").search(text, *made.span("inner"))
         inner = read_array(text, made.start("inner"), dtype.start() if dtype else made.end("inner"), evaluate)
@@ -68,9 +69,9 @@ def read_array(text: str, start: int, end: int, evaluate: Evaluate) -> Array:
         return _steps(first, by, (last - first) / by + 1 + 1e-9 if by else 0, start)
     if not framed and re.fullmatch("-?[0-9]+,[0-9]+", text[start:end]) and text[start - 1] != "(":
         raise FormulaError(f"{DECIMAL_COMMA} A list goes in brackets: [1, 2].", text.index(",", start))
-    nested = list(re.compile(r"\[([^\[\]]*+)\]").finditer(text, start, end))
-    if nested and not re.sub(r"\[[^\[\]]*+\]|[\s,;]", "", text[start:end]):
-        spans = [row.span(1) for row in nested]
+    nested = [] if _INNER.sub("", text[start:end]).strip(" \t\r\n,;") else list(_INNER.finditer(text, start, end))
+    if nested:
+        spans = [(row.start() + 1, row.end() - 1) for row in nested]
     else:
         spans = _split(text, start, end, r";|\\\\|(?<![,\s])[\ \t]*+\r?\n")
     rows = [_row(text, *span, evaluate) for span in spans]
@@ -98,8 +99,10 @@ def _made(maker: str, given: Array, position: int) -> Array:
         return _steps(first, step, np.ceil((last - first) / step) if step else 0, position)
     if maker == "diag" and given.ndim == 1 and given.size <= 500:
         return np.diag(given)
-    if maker in ("linspace", "range", "arange", "diag"):
-        raise FormulaError("Write this as linspace(0, 1, 11), arange(0, 1, 0.1) or diag([1, 10]).", position)
+    if maker == "eye" and given.size == 1 and given[0] in range(1, 501):
+        return np.eye(int(given[0]))
+    if maker in ("linspace", "range", "arange", "diag", "eye"):
+        raise FormulaError("Write this as linspace(0, 1, 11), arange(0, 1, 0.1), eye(2) or diag([1, 10]).", position)
     return given
 
 

@@ -12,7 +12,7 @@ LATIN = "a-zA-ZÀ-ÖØ-öø-ɏА-я"
 GREEK_LETTERS = "Α-ΟΡΤ-Ωα-ορ-ω"
 _L = LATIN + GREEK_LETTERS
 FONTS = r"\\(?:operatorname|math(?:rm|it|bf|cal|sf)|text(?:it|bf|rm)?|boldsymbol|bm|vec)"
-_STEM = rf"(?:\\[a-zA-Z]++|[{_L}π][{_L}0-9]*+)"
+_STEM = rf"(?:\\[a-zA-Z]++|Σ|[{_L}π][{_L}0-9]*+)"
 NAME = (
     rf"(?:{FONTS}\s*+(?:\{{\s*+{_STEM}\s*+\}}|{_STEM})|{_STEM})"
     rf"(?:(?:_(?:\{{[\w\s\\]++\}}|[{_L}0-9]++))++|[₀-₉ₙᵢⱼₖ]++|_(?![\w{{(]))?"

@@ -155,7 +155,8 @@ def array_latex(array: Array) -> str:
         return _number(f"{float(array):.12g}")
     if array.size <= _SHOWN:
         return f"[{', '.join(map(array_latex, array))}]"
-    return rf"[{array_latex(array[0])}, {array_latex(array[1])}, \dots] \text{{ ({array.size:,} numbers)}}"
+    first, second = (_number(f"{value:.4g}") for value in array[:2])
+    return rf"[{first}, {second}, \dots] \text{{ ({array.size:,} numbers)}}"
 
 
 def limits_latex(node: Node) -> str:

@@ -56,7 +56,7 @@ _PIECE = re.compile(
     |(?P<column>\\(?:begin|end)\{{[pb]matrix\}})
     |(?P<blank>[\ \t]+|[\s$\u00ad\u200b-\u200f\u2060-\u2062\ufeff]|&(?!&)|~(?!=)
         |(?<!\.)\.(?=(?:{FILLER})*+(?:\Z|{SUBJECT}))  # a full stop
-        |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}|(?:as)?array(?=\()
+        |\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z]+\*?\}}|(?:(?:as)?array|float)(?=\()
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z]))
     |(?P<transpose>\^\s*+(?:T(?![a-z]{{3}})|\\(?:top|intercal)|\{{\s*+(?:T|\\top|\\intercal|\\math[a-z]+\s*+\{{?T\}}?)\s*+\}})|\.T\b)
     |(?P<method>\.dot(?=\())
@@ -82,6 +82,7 @@ _COUNTING = re.compile(
     rf"(?P<first>[01])\s*+,\s*+(?:(?:[0-9]\s*+,\s*+)*+(?:{_DOTS}\s*+,?|(?=[0-9]\s*+(?![\w*+(^-]|\.[0-9]))))"
 )
 _INTERVAL = re.compile(r"(?:on|over|(?<=\s)in(?=\s++the))(?:\s++the\s++interval)?\s++(?=\[[^\[\]]*,)")
+_ANGLE = re.compile(r"\\langle|[⟨〈]")
 _TWO_NORM = re.compile(r"_2(?![0-9.])|_\{2\}|₂(?![₀-₉])")
 _MATLAB_INDEX = re.compile(r"\(\s*(?:[0-9]+\s*|(?=[^()]*[a-df-w])(?:end|[0-9a-df-w\s+*-])+)\)")
 _PLACE = re.compile(r"[(\[]((?:end|[0-9a-zN\s+*:,-])++)[)\]]")
@@ -164,6 +165,10 @@ class Scanner:
             self._add("SUB", "_", start, start)
             self._add("NAME", canonical(sample[sample.lastindex or 0]), *sample.span())
             return sample.end()
+        if angle := _ANGLE.match(text, start):
+            self._add("FUNCTION", "dot", start, start)
+            self._add("OPEN", "(", *angle.span())
+            return angle.end()
         if not self._open and (interval := _INTERVAL.match(text, start)):
             for kind, value in (("BREAK", ";"), ("NAME", (*known.declared, "x")[0]), ("IN", "∈")):
                 self._add(kind, value, *interval.span())

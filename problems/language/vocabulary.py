@@ -36,7 +36,7 @@ SUBJECT = "\ue000"
 _SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
 GREEK = {
     **dict(zip(_SMALL.split(), "αβγδεζηθικλμνξρστφχψω", strict=True)),
-    **dict(zip(("Gamma", "Delta", "Theta", "Lambda", "Phi", "Psi", "Omega"), "ΓΔΘΛΦΨΩ", strict=True)),
+    **dict(zip(("Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi", "Psi", "Omega"), "ΓΔΘΛΣΦΨΩ", strict=True)),
     **dict(zip(("varepsilon", "vartheta", "varphi", "varrho"), "εθφρ", strict=True)),
 }
 
@@ -68,7 +68,7 @@ SIGNS: dict[str, Spelling] = {
     **_all("{", "OPEN", "{"),
     **_all("}", "CLOSE", "}"),
     **_all(r"\{", "OPEN", "("),
-    **_all(r"\}", "CLOSE", ")"),
+    **_all(r"\} \rangle ⟩ 〉", "CLOSE", ")"),
     **_all(r"⌊ \lfloor", "OPEN", "⌊"),
     **_all(r"⌋ \rfloor", "CLOSE", "⌋"),
     **_all(r"⌈ \lceil", "OPEN", "⌈"),
@@ -110,6 +110,7 @@ _STRICT = "A strict inequality leaves out the boundary, where the answer usually
 REFUSED = {
     **dict.fromkeys(("<", ">", r"\lt", r"\gt"), _STRICT),
     **dict.fromkeys(("!=", "≠", "~=", r"\ne", r"\neq"), "A constraint cannot say ‘not equal’. Use =, <= or >=."),
+    "zip": "A loop runs over a range. Write sum((y[i] - a*t[i])**2 for i in range(len(t))), or sum((y - a*t)**2).",
     "!": "Factorials are not part of the language.",
     "%": "The sign % is not part of the language. For a remainder, write mod(a, b).",
     "//": "The sign // is not part of the language. Write a/b, or floor(a/b).",

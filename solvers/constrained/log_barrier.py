@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ...problems.errors import InputError, counted
 from ...problems.vectors import Vector
 from ..counted import Counted
 from ..declaration import Example, Solver
@@ -59,13 +58,7 @@ PSEUDOCODE = Pseudocode(
 
 def log_barrier(calls: Counted, x: Vector, options: BarrierOptions) -> Events:
     problem = Evaluator(calls, x)
-    if problem.equalities:
-        raise InputError(
-            "log-barrier works from strictly inside the constraints, and an equality has no inside. This problem has "
-            f"{counted(problem.equalities, 'equality constraint')}. Use filter-sqp or augmented-lagrangian.",
-            kind="misfit",
-            keys=["solver"],
-        )
+    LOG_BARRIER.check_equalities(problem.equalities)  # a user's functions tell their number only now
     if not (start := problem.differentiate(problem.start)):
         yield from undefined_start("check", problem)
         return
@@ -121,6 +114,7 @@ LOG_BARRIER = Solver(
     source="Nocedal and Wright, Numerical Optimization, 2nd edition (2006), section 19.6",
     when="Inequalities only. Once inside the feasible set it stays there: the idea behind interior-point methods.",
     max_n=MAX_N,
+    equalities=False,
     examples=(
         Example(
             "The central path",

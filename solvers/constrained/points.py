@@ -14,6 +14,7 @@ from ..parts.optimality import violation, violations
 
 MAX_N, MAX_CONSTRAINTS = 200, 1000
 """The limits of the methods in this folder, whose linear algebra is dense."""
+_MOST_DECADES = 12
 ORDINARY = 100.0
 """A constraint whose slope is within this factor of 1 needs no scaling."""
 
@@ -62,7 +63,7 @@ class Iterate(Sample):
     @property
     def scales(self) -> Vector:
         """All 1, unless some constraint is far steeper or flatter than that: then powers of ten that even them out."""
-        decades = np.log10(self.slopes)
+        decades = np.clip(np.log10(self.slopes), -_MOST_DECADES, _MOST_DECADES)
         return np.asarray(10.0 ** -np.round(decades * (np.abs(decades) > math.log10(ORDINARY)).any()))
 
     def lost(self, step: Vector) -> bool:

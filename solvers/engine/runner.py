@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 
 from ...problems.errors import InputError, quoted
-from ...problems.kinds import KINDS, Problem, posed_as
+from ...problems.kinds import KINDS, Constrained, Problem, posed_as
 from ...problems.vectors import Vector, norm
 from .. import registry
 from ..counted import BudgetSpent, Counted
@@ -46,6 +46,8 @@ def fit(solver: Solver, problem: Problem) -> Problem:
     if problem.n > solver.max_n:
         message = f"{solver.id} is limited to n = {solver.max_n:,}, but this problem has n = {problem.n:,}."
         raise InputError(message + _instead(problem), kind="limit", keys=["solver", "n"])
+    if isinstance(problem, Constrained) and problem._counts:
+        solver.check_equalities(problem.equalities)
     return posed_as(solver.kind, problem)
 
 

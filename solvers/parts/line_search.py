@@ -21,7 +21,7 @@ LINE = Glossary(
 )
 BACKTRACKING = LINE | Glossary(
     {"c₁": Symbol("the share of the slope's promise that f must keep", "model[line].c1")},
-    {"level": "the value that trials are compared with"},
+    {"level": "the value that trials are compared with", "c1": "the share c₁ that this search asks for"},
 )
 WOLFE = BACKTRACKING | Glossary(
     {"c₂": Symbol("the share of the first slope that may remain", "model[line].c2")},

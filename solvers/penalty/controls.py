@@ -22,6 +22,7 @@ STAYS = 0.9
 """V stays if lowering μ left more than this share of it."""
 CREEPS = 0.99
 """V still creeps down if the many steps at one μ left less than this share of it."""
+MOST_RESCALINGS = 5
 SHORT, SLOW_STEPS = 0.2, 8
 """The method crawls once this many steps have gone less than that share of h."""
 
@@ -35,7 +36,7 @@ class Controls:
         """Steps accepted since μ last changed."""
         self._last_violation = math.inf
         self._least_band = options.feasibility_tol
-        self._slow = 0
+        self._slow = self._rescalings = 0
 
     @property
     def facts(self) -> dict[str, Fact]:
@@ -56,11 +57,12 @@ class Controls:
     def crawling(self, here: Iterate, there: Iterate | None, h: Vector) -> bool:
         """Whether many steps have fallen far short of h, while the constraints are of unusual steepness."""
         self._slow += there is None or norm(there.x - here.x) < SHORT * norm(h)
-        return self._slow >= SLOW_STEPS and bool((here.scales != 1).any())
+        return self._slow >= SLOW_STEPS and self._rescalings < MOST_RESCALINGS and bool((here.scales != 1).any())
 
     def begin_again(self, scales: Vector) -> Events:
         """In new units, what was learnt about μ, ε and τ means nothing."""
         self.steps, self._slow, self._last_violation = 0, 0, math.inf
+        self._rescalings += 1
         self._least_band = self._options.feasibility_tol * min(1.0, float(scales.min()))
         first = {"mu": self._options.weight, "epsilon": self._widest, "tau": self._options.local_slope}
         for name, value in first.items():

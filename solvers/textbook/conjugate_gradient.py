@@ -36,7 +36,7 @@ class ConjugateOptions(StepOptions):
 GLOSSARY = Glossary(
     {
         "β": Symbol("the share of the last direction that is kept", "model[conjugate].beta"),
-        "g₋": Symbol("the gradient before", "model[conjugate].before"),
+        "g₋": Symbol("the gradient before; a subscript minus marks the last iteration", "model[conjugate].before"),
     },
     {"kept": "βd, the part of the direction that comes from the last one", "estimate": "the β that was refused"},
 )
@@ -45,7 +45,7 @@ _FORMULAS = {"fletcher-reeves": "gᵀg/g₋ᵀg₋", "polak-ribiere": "gᵀ(g �
 
 def _pseudocode(options: ConjugateOptions) -> Pseudocode:
     restart = "; 0 if negative, or if d would not descend" * options.restart
-    first = "t₀, later last t·gᵀd / this gᵀd" if options.line_search == "wolfe" else "t₀"
+    first = "t₀, later t₋·g₋ᵀd₋/gᵀd" if options.line_search == "wolfe" else "t₀"
     lines = {
         "start": ("choose a start x; β = 0", "x, β"),
         "check": WHILE_STEEP,

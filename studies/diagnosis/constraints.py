@@ -42,6 +42,10 @@ def _findings(run: Recording, calls: Counted, equalities: int) -> Iterator[Findi
                 text = f"Here {most} is about {ends[2]:.0e} times as steep as {least}, so no one weight suits both."
                 yield Finding("scale", f"{text} Multiply one by a constant to even them out.")
         return
+    # A variable that began at 0 and is still small may be tiny by nature. Its effect beside the others' tells.
+    effects, known = np.linalg.norm(np.vstack([jacobian, g]), axis=0) * sizes, (run.x0 != 0) | (sizes > 1)
+    if effects[known].any():
+        sizes = np.where(known, sizes, np.maximum(np.abs(run.x), np.minimum(1, 10 * effects[known].max() / effects)))
     rows = np.linalg.norm(jacobian * sizes, axis=1)
     rows[rows == 0] = 1
     away = violations(c, equalities) / rows

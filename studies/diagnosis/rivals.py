@@ -62,7 +62,7 @@ def _candidates(run: Recording, problem: Problem, without_derivatives: bool) -> 
         for name in _RIVALS
         if (solver := known.get(name))
         and name != run.method.id
-        and solver.takes(problem.kind)
+        and solver.takes(problem.kind, getattr(problem, "equalities", 0))
         and (goal == "root" or KINDS[solver.kind].goal != "root")
         and (run.n <= _DENSE_N or solver.max_n > 10_000)
         and (not without_derivatives or solver.derivative_free or name == "df-dfsane")

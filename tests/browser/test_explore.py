@@ -223,3 +223,19 @@ def test_a_small_projector_shows_the_lit_line_and_a_phone_has_no_sideways_scroll
     player = visit(new_page(viewport={"width": 390, "height": 800}, has_touch=True), f"{app}/?solver=exact-penalty")
     assert "Exact penalty" in player.root.locator(".ss-title").inner_text()
     assert player.root.evaluate("root => root.scrollWidth <= root.clientWidth + 1 && root.clientWidth < 390")
+
+
+def test_an_exercise_is_pasted_in_with_its_matrix_its_slider_and_its_two_iterations(page, app):
+    text = "1/2 x'Ax - c b'x where A = [4 1; 1 3], b = [1, 2], c = 1"
+    player = visit(page, f"{app}/?formula={quote(text)}&x0=2,1&solver=gd&preset=by-hand")
+    expect(page.locator(".st-key-statement mtable mtr")).to_have_count(2)
+    enter(page, "Iterations", "2")
+    address(page, "max_iterations=2")
+    page.locator(".st-key-problem-c :is([role=slider], input)").first.focus()
+    page.keyboard.press("ArrowRight")
+    problem = ss.formula(text, x0=[2, 1], sliders={"c": 2})
+    shows(player, ss.solve("gradient-descent", problem, preset="by-hand", max_iterations=2))
+    enter(page, "Formula", "u - v = 1; u + v = 3 from (2, 1)", "Control+Enter")
+    expect(page.locator(".stepscope-findings")).to_contain_text("Click anywhere on the map")
+    address(page, "solver=newton-raphson")
+    expect(page.get_by_role("alert")).to_have_count(0)

@@ -58,6 +58,8 @@ FUNCTIONS = {
         r"\frac12 \sum_i \sum_j A_{ij} x_i x_j - \sum_i b_i x_i" + QUADRATIC,
         "1/2 x^T A x - b^T x where A = [[4, 1], [1, 3]], b = (1, 2)",
         "0.5 x'[4 1; 1 3]x - [1, 2]'x",
+        r"\frac12 \langle x, Σx \rangle - ⟨b, x⟩ where Σ = {{4, 1}, {1, 3}}, b = 1:2",
+        r"½x'Ax - b'Ix where A = \left[\begin{array}{cc} 4 & 1 \\ 1 & 3 \end{array}\right], b = [1 2], I = eye(2)",
         r"\frac12 \mathbf{x}^\top \mathbf{Q} \mathbf{x} - c^T x \quad \text{where } \mathbf{Q} = "
         r"\begin{pmatrix} 4 & 1 \\ 1 & 3 \end{pmatrix} \text{ and } c = (1, 2)^T.",
         "A = [4 1\n     1 3];\nb = [1; 2];\nf = @(x) 0.5*x'*A*x - b'*x;",
@@ -70,6 +72,7 @@ FUNCTIONS = {
     (61, "a b"): [
         *(text + LINE for text in ("S(a, b) = Σ (y_i − a − b x_i)²", "Σ(yi − a − b xi)²", "sum((y - a - b*x).^2)")),
         *(text + LINE for text in ("sum((y[i] - a - b x[i])^2, i = 0..2)", "3 mean((a + b x - y)^2)")),
+        "sum((y[i] - a - b*x[i])**2 for i in range(len(x)))" + LINE,
         "sum(r_i^2) where r_i = y_i - h(x_i), h(t) = a + bt, x = 1:3, y = 2, 4, 5",
     ],
     (61 / 6, "θ0 θ1"): [r"J(θ_0, θ_1) = \frac{1}{2m} \sum_{i=1}^{m} (θ_0 + θ_1 x^{(i)} - y^{(i)})^2" + LINE],
@@ -79,6 +82,7 @@ SYSTEMS = [
     "lambda x: np.array([x[0]**2 + x[1]**2 - 4, x[0]*x[1] - 1])",
     r"F(x) = \begin{bmatrix} x_1^2 + x_2^2 - 4 \\ x_1 x_2 - 1 \end{bmatrix} = 0",
     "f1(x,y) = x^2 + y^2 - 4 = 0\nf2(x,y) = xy - 1 = 0",
+    "u(x,y) = x^2 + y^2 - 4 = 0\nv(x,y) = xy - 1 = 0",
     "f(x,y) = x^2 + y^2 - 4\ng(x,y) = xy - 1",
     r"\left\{ \begin{array}{l} u^2 + v^2 = 4 \\ uv = 1 \end{array} \right.",
     "Solve the system x^2 + y^2 = r^2, xy = 1 where r = 2",
@@ -191,6 +195,7 @@ def test_a_start_in_the_text_is_the_default():
     assert formula("Find the minimum of f(x, y) = x^2 + y^2, starting at (1, -2).").x0.tolist() == [1, -2]
     assert formula("Solve x^3 = 2x + 5 with initial guess x0 = 2").x0.tolist() == [2]
     assert formula("f = @(x) sum(x.^2);\nx0 = [2; 1; 3];").x0.tolist() == [2, 1, 3]
+    assert formula("x^3 = 2x + 5, x0 = 2").x0.tolist() == [2]
     assert formula("x^2 from 3", x0=[5]).x0.tolist() == [5]
 
 

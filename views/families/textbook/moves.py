@@ -41,11 +41,21 @@ class ConjugateStory(DescentStory):
 
     def draw_model(self, event: ev.Model) -> None:
         super().draw_model(event)
-        trial, g = self.ahead(ev.Trial), self.iterate.g if self.iterate else None
-        if trial and trial.t and g is not None:  # both parts are drawn at the scale of the first trial
+        if trial := self.ahead(ev.Trial):
+            self._draw_sum(trial)
+
+    def draw_trial(self, event: ev.Trial) -> None:
+        super().draw_trial(event)
+        self._draw_sum(event)
+
+    def _draw_sum(self, trial: ev.Trial) -> None:
+        """Both parts of d, at the scale of this trial."""
+        self.scene.end("parts")
+        self.expire("parts")
+        if trial.t and self.iterate and (g := self.iterate.g) is not None:
             kept = 0 * g if self._kept is None else self._kept
             names = "β·(last d), times t", "−g, times t"
-            _draw_parts(self.map, event.centre, trial.t * kept, -trial.t * g, names, "model")
+            _draw_parts(self.map, self.iterate.x, trial.t * kept, -trial.t * g, names, "parts")
 
     def row(self, event: ev.Iteration) -> dict[str, str]:
         model = self.ahead(ev.Model, 3)
