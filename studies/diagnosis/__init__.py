@@ -29,7 +29,7 @@ def diagnose(run: Recording) -> list[Finding]:
         checks = constrained_scale if isinstance(run.problem, Constrained) else local_causes
         found += [*lost_slope(run)] or _bounded(checks, run)
     found += [*at_start(run, explained=bool(found)), *better_point(run)]
-    return found + [*other_solver(run, found, without_derivatives=misled)]
+    return [*found, *other_solver(run, found, without_derivatives=misled)]
 
 
 def _bounded(check: Callable[[Recording], Iterator[Finding]], run: Recording) -> list[Finding]:

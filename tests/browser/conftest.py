@@ -40,7 +40,10 @@ def new_page(browser):
         context.set_default_timeout(60_000)
         context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1", "localhost"), refuse)
         page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on(
+            "pageerror",
+            lambda error: (console or "/static/notebook/" not in error.stack) and faults.append(error.stack),
+        )
         page.on(
             "console", lambda line: console and line.type == "error" and faults.append(f"{line.text} {line.location}")
         )

@@ -10,7 +10,7 @@ def test_all_four_tests_can_be_stepped_through(play):
     trace = ss.solve("df-dfsane", "four-roots")
     player = play(trace)
     player.go(Moment("verdict", {"line": "test-minus", "reason": "enough-decrease"}).find(trace.events))
-    assert "the backward trial is the next x" in player.sentence
+    assert "the backward trial is accepted" in player.sentence
     assert {"map", "closeup", "slice", "filter", "deciders"} <= set(player.panels())
     assert player.pixels("good", "detail") and player.pixels("bad", "detail")
     player.press("ArrowLeft", "ArrowLeft")

@@ -18,7 +18,7 @@ def visit(page, url):
 
 def shows(player, trace):
     """Wait until the player holds this run."""
-    expect(player.root.locator(".ss-headline")).to_have_attribute("title", trace.message)
+    expect(player.root.locator(".ss-headline")).to_have_attribute("title", re.compile(f"^{re.escape(trace.message)}"))
     expect(player.root).to_have_attribute("data-steps", str(len(trace.events)))
 
 

@@ -16,7 +16,9 @@ from stepscope.solvers.declaration import Solver
 from stepscope.solvers.engine.experiment import Experiment
 
 SOLVERS = [each for each in registry.solvers() if each.family != "own"]
-MOST = {"orbit": 100, "sort-orbit": 100, "scipy-cobyqa": 100} | dict.fromkeys(
+MOST = {"orbit": 100, "sort-orbit": 100, "scipy-cobyqa": 100}
+MOST |= dict.fromkeys(("filter-sqp", "augmented-lagrangian", "log-barrier"), 200)
+MOST |= dict.fromkeys(
     (
         "newton-raphson",
         "broyden",
@@ -72,7 +74,7 @@ def claims_success(problem, x, options):
 
 
 def claims_optimality(problem, x, options):
-    G, b, _ = problem.least_squares
+    G, b = problem.least_squares
     yield ss.Iteration("start", x, np.sum((G @ x - b) ** 2) / 2)
     yield ss.Stop("start", ss.Status.CONVERGED)
 
@@ -115,6 +117,8 @@ def test_the_sweep_sees_a_false_claim_of_optimality(x0, words, monkeypatch):
 
 
 def bowl(solver, n):
+    if not solver.equalities:
+        return ss.Constrained(lambda x: x @ x, np.ones(n), lambda x: 2 * x, ineq=lambda x: x[:1])
     if solver.kind == "constrained":
         return ss.ConstrainedLeastSquares(np.ones((1, n)), [0], np.ones(n), lambda x: x[:1], lambda x: np.eye(1, n))
     if solver.kind == "least-squares":

@@ -93,9 +93,9 @@ def parameters(shown: Shown) -> dict[str, Option]:
         found[links.SLIDER + slider.name] = Option(slider.name, value, kind, slider.label, "", slider.low, slider.high)
     if shown.any_n:
         found["n"] = Option("n", shown.n, int, "Number of variables", "", 1, links.MAX_APP_N)
-    # A sweep opens on the first, so those that seldom change a run's path go last.
+    # A sweep opens on the first, so the step length leads, and those that seldom change a run's path go last.
     dull = {links.option_key(name) for name in ("sufficient_decrease", *describe(Options))}
-    return dict(sorted(found.items(), key=lambda item: item[0] in dull))
+    return dict(sorted(found.items(), key=lambda item: (item[0] in dull, item[0] != "first_step")))
 
 
 def usual_sizes(shown: Shown) -> str:

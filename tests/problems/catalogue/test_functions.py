@@ -155,12 +155,13 @@ def test_known_roots(name):
 @pytest.mark.parametrize("name", [name for name in ids("constrained") if "solutions" in definitions()[name]])
 def test_constrained_solutions_meet_the_optimality_conditions(name):
     p = problem(name)
-    (x,), m = p.about.solutions, p.equalities
-    c, rows = p.c(x), p.jac(x)
-    assert (np.abs(c[:m]) < 1e-12).all() and (c[m:] > -1e-12).all()
-    normals = np.vstack([rows[np.abs(c) < 1e-9], -rows[:m]])  # an equality's multiplier may have either sign
-    assert nnls(normals.T, p.grad(x))[1] < 1e-9
-    assert p.f(x) == pytest.approx(p.about.minimum, rel=1e-9, abs=1e-20)
+    assert p.about.solutions
+    for x in p.about.solutions:
+        c, rows, m = p.c(x), p.jac(x), p.equalities
+        assert (np.abs(c[:m]) < 1e-12).all() and (c[m:] > -1e-12).all()
+        normals = np.vstack([rows[np.abs(c) < 1e-9], -rows[:m]])  # an equality's multiplier may have either sign
+        assert nnls(normals.T, p.grad(x))[1] < 1e-9
+        assert p.f(x) == pytest.approx(p.about.minimum, rel=1e-9, abs=1e-20)
 
 
 def test_the_random_family_is_seeded():

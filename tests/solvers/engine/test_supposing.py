@@ -66,7 +66,9 @@ def test_every_choice_on_offer_is_taken_up_by_its_solver(solver):
             return experiment.start(Limits(events=120))
 
         run = Recording.of(again())
-        kinds = {(each.symbol, run.events[each.step].line): each for each in scene_of(run).choices if each.step < 100}
+        # The first of each kind: near the end of a run, rounding may decide whether there is a trial at all.
+        offered = [each for each in reversed(scene_of(run).choices) if each.step < 100]
+        kinds = {(each.symbol, run.events[each.step].line): each for each in offered}
         for choice in kinds.values():
             same = supposed(run, again, choice.step, choice.size)
             assert same.trial == choice.step and same.run.events == run.events[: len(same.run.events)]

@@ -96,7 +96,7 @@ def test_the_cause_comes_first(solver, text, x0, options, first):
 
 @pytest.mark.parametrize("solver", [s for s in registry.solvers() if s.family != "own"], ids=lambda s: s.id)
 def test_a_good_run_raises_no_alarm(solver):
-    name = {"constrained": "circle", "system": "bowl"}.get(solver.kind, "bowl")
+    name = ("circle" if solver.equalities else "dropping") if solver.kind == "constrained" else "bowl"
     trace = ss.solve(solver.id, name if solver.takes(ss.problem(name).kind) else "two-roots", record=False)
     assert trace.outcome.tone == "good" and trace.diagnose() == []
 

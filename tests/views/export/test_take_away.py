@@ -63,7 +63,7 @@ def test_figures_hold_the_runs_numbers(trace):
 @pytest.mark.parametrize("solver", ONE_OF_EACH_FAMILY.values(), ids=lambda solver: solver.id)
 def test_every_family_has_figures(solver):
     typed = ["(x-2)^2 subject to x <= 1", "x^2 + y^2 + z^2 subject to x + y z >= 3"]
-    for text in typed if solver.kind == "constrained" else ["x^4 - x", "x^4 + x y + y^2 + z^2"]:
+    for text in typed if solver.kind == "constrained" else ["(x^2 - 2)^2", "(x^2 - y)^2 + (y - 1)^2 + z^2"]:
         figures = ss.solve(solver.id, ss.formula(text), max_evaluations=12).figures()
         assert figures["map"].data and len(figures) > 1
 
