@@ -14,6 +14,7 @@ from statistics import geometric_mean
 from ..solvers.engine.experiment import Experiment
 from ..solvers.engine.recording import Recording
 from ..solvers.engine.runner import Limits
+from ..solvers.options import Value
 from ..views.families import scene_of
 from .harness import released
 from .report import Row
@@ -28,6 +29,7 @@ _FAMILIES = {
     "sort-orbit": "himmelblau",
     "exact-penalty": "circle",
 }
+_CRAWLS: dict[str, dict[str, Value]] = {"gradient-descent": {}, "trust-region": {"subproblem": "cauchy"}}
 # It prints each solver's mean seconds and bytes over eight starts, with the collector set as in that release's worker.
 _TIMED = """
 import json, random, sys, time
@@ -86,8 +88,8 @@ def _peak(run: Recording) -> int:
 
 
 def _growth() -> Iterator[Row]:
-    for solver in ("gradient-descent", "adaptive-tr"):
-        crawl = Experiment(solver, "rosenbrock", sliders={"steepness": 1e4}, options={"tol": 0})
+    for solver, options in _CRAWLS.items():
+        crawl = Experiment(solver, "rosenbrock", sliders={"steepness": 1e4}, options=options)
         runs = [Recording.of(crawl.start(Limits(events=events))) for events in (2000, 20_000)]
         assert math.isclose(len(runs[1].events), 10 * len(runs[0].events), rel_tol=0.02)
         (short, long), (small, large) = best_times(*(partial(_pack, run) for run in runs), turns=3), map(_peak, runs)
