@@ -76,7 +76,7 @@ class Student:
                 faults.append(element.exception.message or element.html.body)
             if element.HasField("bidi_component"):  # its link shows whose run it is
                 data = element.bidi_component.json or element.bidi_component.mixed.json
-                drawn = not start or f"x0={start}" in data[-500:] + data[:500]
+                drawn |= not start or f"x0={start}" in data[-500:] + data[:500]
         return faults if drawn else [*faults, f"no picture for {start}"]
 
 

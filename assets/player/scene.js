@@ -27,7 +27,7 @@ const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "lin
 export async function unpackScene(packed) {
   const scene = await unpacked(packed);
   for (const panel of scene.panels)
-    panel.layers.filter((layer) => layer.kind === "line" && layer.grids.length).forEach(unfoldCurves);
+    panel.layers.filter((layer) => /line|region/.test(layer.kind) && layer.grids.length).forEach(unfoldCurves);
   const order = (layer) => layer.style.z * 100 + PAINT_ORDER.indexOf(layer.kind);
   for (const panel of scene.panels) {
     const shared = scene.panels.find((other) => other.id === panel.source)?.layers ?? [];

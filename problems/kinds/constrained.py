@@ -145,7 +145,7 @@ def _squares(G: Matrix, b: Vector) -> Functions:
         lambda x: float(half_squares(G @ x - b)),
         lambda x: G.T @ (G @ x - b),
         lambda x: G.T @ G,
-        lambda points: half_squares(points @ G.T - b),
+        lambda points: half_squares((G @ points.T - b[:, None]).T),
         lambda points: (points @ G.T - b) @ G,
     )
 

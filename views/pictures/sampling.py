@@ -56,9 +56,10 @@ class Sampler:
     def at(self, function: Function, origin: Vector, directions: Matrix, offsets: Matrix) -> Vector:
         """The function at origin + offsets @ directions, without ever holding all those points."""
         rows = max(1, CHUNK // origin.size)
-        return np.concatenate(
-            [function(origin + offsets[i : i + rows] @ directions) for i in range(0, len(offsets), rows)]
-        )
+        parts = (offsets[i : i + rows] for i in range(0, len(offsets), rows))
+        if origin.size <= 2:  # NumPy is slow along short rows, so each variable's values lie together
+            return np.concatenate([function((origin[:, None] + directions.T @ part.T).T) for part in parts])
+        return np.concatenate([function(origin + part @ directions) for part in parts])
 
     def affordable(self, seconds: float) -> int:
         """About how many values of f can be had in that time."""

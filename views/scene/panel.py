@@ -70,7 +70,7 @@ class Layer:
             places = np.cumsum([0, *(grid.size for grid in self.grids[:-1])])
             values = np.concatenate(self.grids, axis=None, dtype=float)
             bases, scales, samples = as_samples(values, places, from_zero=style.levels is not None)
-            if kind == "line":
+            if not self.numbers:
                 numbers = np.column_stack([bases, scales]).ravel()
             else:
                 numbers.reshape(len(places), -1)[:, 6:9] = np.column_stack([bases, scales, places])
@@ -208,6 +208,13 @@ class Panel:
             layer.numbers += np.column_stack([x, y]).ravel().tolist()
         else:
             layer.grids += x, y
+
+    def outline(self, xy: Matrix, style: Style, until: str = "step") -> None:
+        """A region, from a row of x and one of y, that travels as `curve` does. Its style must serve no `region`."""
+        layer = self.layer("region", style)
+        self.add("region", style, (), until)
+        layer.offsets[-1] = layer.offsets[-2] + xy.size
+        layer.grids += xy[0], xy[1]
 
     def layer(self, kind: str, style: Style) -> Layer:
         return self.layers.get((kind, style)) or self.layers.setdefault((kind, style), Layer())

@@ -63,7 +63,7 @@ class ImplicitStory(MemoryStory):
             self.map.plane.project if self.n > 1 else np.copy,
             time=1e12,
             reach=3 * max(right - left, top - bottom, norm(self.run.x - self.run.x0) if self.run.success else 0),
-            accuracy=1e-6 if self.n <= 2 else 1e-4,
+            accuracy=1e-5 if self.n <= 2 else 1e-4,
             calls=min(self._affordable_gradients(), 4000),
             rest=max(self.option("tol"), 1e-9),
         )

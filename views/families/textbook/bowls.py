@@ -75,28 +75,29 @@ class BowlStory(Story):
     def _draw_ellipses(self, model: ev.Model, step: Vector) -> None:
         """With more than two variables these are the shadows that the model's contours cast on the map's plane."""
         assert model.gradient is not None
-        rim = _RIM if self.n == 2 else _RIM._replace(label="model's shadow")
+        rim = _RIM if self.n == 2 else styles.labelled(_RIM, "model's shadow")
         B, panel, bottom = model.curvature, self.map.panel, model.centre + step
-        middle, scale = np.array(self.map.xy(bottom)), math.sqrt(abs(float(model.gradient @ step)))
+        middle, scale = np.array(self.map.xy(bottom))[:, None], math.sqrt(abs(float(model.gradient @ step)))
         if not math.isfinite(scale):
             return
         if isinstance(B, np.ndarray):
             basis = self.map.plane.basis
             spread, axes = np.linalg.eigh(basis @ np.linalg.solve(B, basis.T))
             shape = (axes * np.sqrt(np.abs(spread))).T
-            panel.region(middle + scale * CIRCLE @ shape, rim, "bowl")
-            panel.region(middle + scale / 2 * CIRCLE[::2] @ shape, _INSIDE, "bowl")
+            ring = scale * (CIRCLE @ shape).T
+            panel.outline(middle + ring, rim, "bowl")
+            panel.outline(middle + ring[:, ::2] / 2, _INSIDE, "bowl")
         else:
             shape = np.eye(2) / math.sqrt(B or 1.0)
             self.map.circle(bottom, norm(step), rim, "bowl")
             self.map.circle(bottom, norm(step) / 2, _INSIDE, "bowl")
-        reach = scale * float(np.linalg.norm(shape, axis=1).max())
+        reach = scale * max(map(norm, shape))
         if model.line == "update" and self._shape is not None:
             # At the same greatest width, so that only the change of shape shows.
-            before = self._shape * (reach / float(np.linalg.norm(self._shape, axis=1).max()))
-            panel.region(middle + CIRCLE @ before, _OLD_SHAPE)
+            before = self._shape * (reach / max(map(norm, self._shape)))
+            panel.outline(middle + (CIRCLE @ before).T, _OLD_SHAPE)
             if self.trials:
-                self.map.arrow(self.trials[-1].origin, model.centre, styles.STEP._replace(label="step s"), "step")
+                self.map.arrow(self.trials[-1].origin, model.centre, styles.labelled(styles.STEP, "step s"), "step")
         self._shape = shape
         self.map.point(bottom, looks.BOTTOM, "bowl")
         self.map.focus(bottom, min(reach, 2.5 * norm(step)))
