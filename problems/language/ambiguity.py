@@ -79,7 +79,7 @@ def _check_beside(left: Node, right: Node) -> None:
         other = [] if left.op == "number" else [f"{a}^{b}"]
         raise _ambiguous("A number with no sign before it", right.start, f"{a}*{b}", *other)
     if all(node.op == "name" and len(node.text) > 2 and node.text.isalpha() for node in (left, right)):
-        cause = f"‘{left.text} {right.text}’ reads like words. Type only the formula, with * between long names."
+        cause = "This reads like words. Type only the formula, with * between long names."
         raise FormulaError(cause, left.start)
     if left.op == "name" and left.text in ("f", "g") and touching and first.op == "group" and first.bare.op == "name":
         call = left.text + as_text(first)

@@ -115,7 +115,8 @@ def _steps(first: float, step: float, count: float, position: int) -> Array:
 def _row(text: str, start: int, end: int, evaluate: Evaluate) -> list[float]:
     typed = text[start:end]
     squeezed = len(re.findall(r"(?<![\d,])\d++,\d++(?!,\d)", typed))
-    if "." not in typed and squeezed > 1 and not re.search(r"\d,\d++,\d", typed):
+    # As in 0,5 1,5. Where commas alone part the numbers, or one stands before a sign, they are no decimal marks.
+    if "." not in typed and squeezed > 1 and not re.search(r"\d,\d++,\S|\d,[-+−–]", typed):
         raise FormulaError(DECIMAL_COMMA, start + typed.index(","))
     if gap := re.search(r",\s*+,|^\s*+,|\.\.\.|…|dots", typed):
         raise FormulaError("A number is missing here. Write every number of the list.", start + gap.start())

@@ -73,7 +73,7 @@ def stop_if_unbounded(line: str, problem: Evaluator, here: Iterate, options: Kkt
     if norm(here.x) > _FAR * max(1.0, norm(start.x)) and here.f < start.f - 1e3 * max(1.0, abs(start.f)):
         allowed = options.feasibility_tol + 1e6 * here.rounding
         if (violations(here.c, problem.equalities) <= allowed).all():
-            detail = "x has run off within the constraints while f kept improving, so there seems to be no optimum."
+            detail = "x has run off within the constraints while f kept improving."
             yield Stop(line, Status.UNBOUNDED, detail)
 
 

@@ -166,7 +166,10 @@ def _met_too_soon(run: Recording, survey: Survey, descent: Descent) -> Iterator[
 
 def _level(run: Recording, survey: Survey, descent: Descent) -> Iterator[Finding]:
     """f cannot be lowered nearby, but is the same far and wide."""
-    i = descent.level_along
+    i, curvature = descent.level_along, survey.model[1]
+    bowl = survey.problem.functions.second and curvature and curvature.convex
+    if bowl and run.iterations and run.outcome.tone == "good":  # its rise is only lost beside the size of f
+        return
     plateau = i is not None and (not run.iterations or survey.mattered(i))
     plateau = plateau and (run.f != 0 or not run.iterations or survey.underflows())
     if descent.level >= 0.5 and not of_equations(run) and (plateau or run.outcome.remark is Remark.FLAT):

@@ -232,3 +232,9 @@ def test_a_fit_to_200_points():
     assert (problem.curve.names, problem.curve.y.tolist()) == (("t", "y"), y.tolist())
     assert problem.curve.at(np.array([2.0, 3.0]), np.array([0.0, 5.0])) == pytest.approx([2, 2 * exp(-15)])
     assert len(problem.about.latex) < 400
+
+
+@pytest.mark.parametrize("numbers", ["-1,1,-1,1", "1,-2,3,-4,5", "1,2,-3,4", "3,4,+5,6", "1,2,3,4", "2,-1, 3,1, 4,1"])
+def test_a_list_with_signs_and_no_spaces_has_no_decimal_commas(numbers):
+    listed = [float(each) for each in numbers.split(",")]
+    assert formula(f"sum((a - y)^2) where y = [{numbers}]").f([2]) == sum((2 - y) ** 2 for y in listed)

@@ -149,3 +149,9 @@ def test_the_command_line_and_a_notebook_show_it(capsys):
     html = ss.solve("bfgs", wrong, record=False)._repr_mimebundle_()["text/html"]
     assert 'data-kind="wrong-derivative"' in html and "ss.solve(&quot;nelder-mead&quot;" in html
     assert findings_html([], None) == ""
+
+
+@pytest.mark.parametrize("solver", ["newton", "bfgs"])
+def test_a_bowl_beside_a_huge_value_is_no_plateau(solver):
+    trace = ss.solve(solver, ss.formula("1e8*(x^2 - 2e7*x) + y^2", x0=[0, 0]))
+    assert trace.success and "flat" not in kinds(trace)
