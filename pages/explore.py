@@ -73,7 +73,7 @@ def _resolve(state: Settings) -> Shown:
     stale = state.inherited & faults.keys() if state.version else set()
     if "solver" in faults:
         # Another kind of problem from the sidebar just gets a solver that fits. Anything else is worth a word.
-        if not state.version or faults["solver"].kind != "misfit":
+        if faults["solver"].kind != "misfit" or not (state.version or "problem" in faults):
             stand_in = registry.solver(shown.reading.experiment.solver)
             state.link_faults.append(f"{faults['solver']} This run is by {stand_in.title}.")
         unused = links.option_names(state.query).keys() - shown.reading.experiment.options.keys()

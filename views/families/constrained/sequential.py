@@ -39,6 +39,7 @@ class SequentialStory(RestoringStory):
     weight: ClassVar[tuple[str, str]]
     """The weight's name as a fact, and its symbol."""
     formula: str
+    phi_share = _SHARE
 
     def __init__(self, run: Recording, choice: PlaneChoice) -> None:
         super().__init__(run, choice)
@@ -84,7 +85,7 @@ class SequentialStory(RestoringStory):
             map.panel.note(f"{map.plane.caption} Only the first {_MOST_DRAWN} Φ are drawn; this is f.".strip(), "end")
             return
         style = styles.TERRAIN if self.n > 1 else Style("orange", "Φ")
-        map.terrain(f"phi {self.step}", lambda rows: self.phi(rows, penalty), style, "weight", share=_SHARE)
+        map.terrain(f"phi {self.step}", lambda rows: self.phi(rows, penalty), style, "weight", share=self.phi_share)
         lead = {1: "f in grey, and", 2: "Contours of"}.get(self.n, f"{map.plane.caption} They show")
         weight = f"{self.weight[1]} = {num(event.number(self.weight[0]))}"
         map.panel.note(f"{lead} Φ = {self.formula} for {weight}.{self.feasible_set.hidden}", "weight")
@@ -245,6 +246,7 @@ class AugmentedStory(SequentialStory):
 class BarrierStory(SequentialStory):
     weight = "mu", "μ"
     formula = "f − μΣlog cᵢ"
+    phi_share = 3 * _SHARE  # its picture ends at the walls, where the samples show as steps
     safeguards: ClassVar[dict[str, str]] = {
         "first-phase": "The start is not strictly inside the constraints, so the barrier is infinite there. A first "
         "phase leaves f aside and heads inside."

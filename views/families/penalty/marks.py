@@ -48,7 +48,7 @@ class PenaltyDrawing(Story):
         self.landscape = Landscape(self.map, run)
         count, equalities = self.landscape.count, self.landscape.equalities
         self.multipliers = Multipliers(self.scene, count, equalities)
-        self.kkt = KktPicture(self.map, run, Survey(self.sampler, run), "below")
+        self.kkt = KktPicture(self.map, run, Survey(self.sampler, run), "strip" if run.n == 2 else "below")
         self.sets: ev.Model | None = None
         self.scene.tones = {**self.scene.tones, "weight": Tone("μ falls", "violet", "diamond", "Next fall of μ")}
         psi = [event.f for event in self.run.events if type(event) is ev.Iteration and event.f > 0]
