@@ -13,7 +13,6 @@ BETA, GAMMA = 0.99, 1e-4
 """To beat an entry, h must be below β times its h, or f + γh at most its f."""
 CEILING, CURRENT = 0, -1
 """The numbers of the first entry, which only bounds h, and of the current point."""
-_IN_H, _IN_F = "h(trial) < 0.99·h(entry)", "f(trial) + h(trial)/10⁴ ≤ f(entry)"
 
 
 class Pair(NamedTuple):
@@ -37,9 +36,11 @@ class PairFilter:
         rival = rivals[entry := (blocking or [*rivals])[-1]]
         trial = -1 if current else None
         facts = {"entry": entry, "h(trial)": h, "f(trial)": point.f, "h(entry)": rival.h, "f(entry)": rival.f}
+        name = "x" if entry == CURRENT else "entry"
+        in_h, in_f = f"h(trial) < 0.99·h({name})", f"f(trial) + h(trial)/10⁴ ≤ f({name})"
         if blocking or h < BETA * rival.h:
-            return Test(line, "beats the filter", h, "<", BETA * rival.h, _IN_H, trial, facts=facts)
-        return Test(line, "beats the filter", f, "<=", rival.f, _IN_F, trial, facts=facts)
+            return Test(line, "beats the filter", h, "<", BETA * rival.h, in_h, trial, facts=facts)
+        return Test(line, "beats the filter", f, "<=", rival.f, in_f, trial, facts=facts)
 
     def add(self, line: str, point: Iterate) -> FilterChange:
         """The entries that are no better in either h or f leave."""
