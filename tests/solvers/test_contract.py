@@ -135,7 +135,8 @@ def test_missing_derivatives_are_differenced_counted_and_stated(solver):
 @every(minimises)
 def test_rosenbrock_is_solved_or_the_outcome_says_why_not(solver):
     trace = ss.solve(solver.id, "rosenbrock", record=False)
-    if solver.id == "gradient-descent" and not trace.success:
+    # A first-order method may crawl along the valley. The tests of each family say which must not.
+    if solver.family == "textbook" and trace.status == "iteration-limit" and trace.f < 1e-3:
         assert "budget ran out" in trace.message and "kept falling" in trace.message
     else:
         assert trace.success and trace.x == pytest.approx([1, 1], abs=1e-3)

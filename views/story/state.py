@@ -25,8 +25,6 @@ class Tried:
     origin: Vector
     origin_f: float
     tests: list[Test] = field(default_factory=list)
-    tested_at: int = -1
-    """The step of its latest test."""
 
     @cached_property
     def length(self) -> float:
@@ -112,7 +110,6 @@ class State:
             self.trials.append(Tried(event, len(self.trials), origin, self.origin_f if known else math.nan))
         elif type(event) is Test and (tried := self.tried(event)):
             tried.tests.append(event)
-            tried.tested_at = self.step
 
     def tried(self, event: Test | Verdict) -> Tried | None:
         """The trial that the event is about."""
