@@ -149,3 +149,10 @@ def test_nelder_mead_copes_with_one_variable_and_with_undefined_corners(text, st
 def test_nelder_mead_ends_when_rounding_stops_the_simplex():
     trace = ss.solve("nelder-mead", "booth", tol=0)
     assert not trace.status.out_of_budget and trace.x == pytest.approx([1, 3])
+
+
+@pytest.mark.parametrize(
+    "solver", ["momentum", "adam", "conjugate-gradient", "barzilai-borwein", "newton", "bfgs", "nelder-mead"]
+)
+def test_all_but_gradient_descent_get_to_the_end_of_rosenbrocks_valley(solver):
+    assert ss.solve(solver, "rosenbrock", record=False).success
