@@ -129,7 +129,8 @@ export function wrapText(context, text, width) {
 export function legendPlaces(context, labels, width) {
   let [left, row] = [0, 0];
   return labels.map((label) => {
-    const size = context.measureText(label).width + 26;
+    // Another program may set an SVG's words in a wider font.
+    const size = context.measureText(label).width * (context.vector ? 1.15 : 1) + 26;
     if (left && left + size - 8 > width) [left, row] = [0, row + 1];
     left += size;
     return [left - size, row];

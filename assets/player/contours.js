@@ -27,7 +27,10 @@ export function bestTile(layer, marks, [x0, x1, y0, y1]) {
     const at = layer.offsets[mark];
     const across = Math.max(0, Math.min(x1, numbers[at + 1]) - Math.max(x0, numbers[at])) / (x1 - x0);
     const up = Math.max(0, Math.min(y1, numbers[at + 3]) - Math.max(y0, numbers[at + 2])) / (y1 - y0);
-    const spacing = (numbers[at + 1] - numbers[at]) / numbers[at + 5];
+    const spacing = Math.max(
+      (numbers[at + 1] - numbers[at]) / numbers[at + 5] / (x1 - x0),
+      (numbers[at + 3] - numbers[at + 2]) / numbers[at + 4] / (y1 - y0),
+    );
     if (across * up > bestShare || (across * up === bestShare && spacing < bestSpacing)) {
       [best, bestShare, bestSpacing] = [mark, across * up, spacing];
     }

@@ -2,6 +2,7 @@
 
 import { areaLevels, bestTile, fillFalsePits, levelArea, levelLines, rankOf, resample, tileOf } from "./contours.js";
 import { freshContext, newPath } from "./dom.js";
+import { ellipseOf, tracePolygon } from "./frame.js";
 import { sameItems } from "./scene.js";
 import { SERIES, rampChannel } from "./theme.js";
 
@@ -119,10 +120,12 @@ function outlines({ context, frame }, tile, style) {
     areaLevels(grid, Math.min(8, Math.ceil(width / 26) + 1), 1.5).slice(1, -1);
   const [u, v] = [(tile.bounds[0] + tile.bounds[1]) / 2, (tile.bounds[2] + tile.bounds[3]) / 2];
   const [x, y, radius] = [frame.X(u), frame.Y(u, v), clip * frame.xScale];
-  const within = radius < 1e4 ? (px, py) => (px - x) ** 2 + (py - y) ** 2 < radius ** 2 : null;
+  const squash = frame.stretched ? frame.xScale / frame.yScale : 1;
+  const within = radius < 1e4 ? (px, py) => (px - x) ** 2 + (squash * (py - y)) ** 2 < radius ** 2 : null;
   const shapes = { lines: levelLines(newPath(context), grid, levels, box, Boolean(style.dash), within) };
   if (low <= high) shapes.area = levelArea(newPath(context), grid, own(low), own(high), box);
-  if (within) (shapes.circle = newPath(context)).arc(x, y, radius, 0, 2 * Math.PI);
+  if (within && frame.stretched) tracePolygon((shapes.circle = newPath(context)), ellipseOf(frame, u, v, clip));
+  else if (within) (shapes.circle = newPath(context)).arc(x, y, radius, 0, 2 * Math.PI);
   return shapes;
 }
 

@@ -11,14 +11,16 @@ export class Frame {
     this.height = this.bottom - this.top;
     let [x0, x1, y0, y1] = bounds.map((value, i) => ((i < 2 ? this.xLog : this.yLog) ? Math.log10(value) : value));
     if (panel.equal) {
-      const unit = Math.max((x1 - x0) / this.width, (y1 - y0) / this.height) / 2;
+      const height = this.height / panel.stretch;
+      const unit = Math.max((x1 - x0) / this.width, (y1 - y0) / height) / 2;
       const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
-      [x0, x1, y0, y1] = [x - unit * this.width, x + unit * this.width, y - unit * this.height, y + unit * this.height];
+      [x0, x1, y0, y1] = [x - unit * this.width, x + unit * this.width, y - unit * height, y + unit * height];
     }
     /** On a log axis these are powers of ten. */
     this.bounds = [x0, x1, y0, y1];
     this.xScale = this.width / (x1 - x0);
-    this.yScale = panel.equal ? this.xScale : this.height / (y1 - y0);
+    this.yScale = panel.equal ? this.xScale * panel.stretch : this.height / (y1 - y0);
+    this.stretched = panel.equal && panel.stretch !== 1;
     this.key = [...this.bounds, this.left, this.top, this.width, this.height].join();
   }
 
@@ -114,4 +116,11 @@ export function clipPolygon(frame, corners) {
     (p) => frame.bottom + 9 - p[1],
   ];
   return corners.every(([x, y]) => Number.isFinite(x + y)) ? sides.reduce(cutPolygon, corners) : [];
+}
+
+/** A circle of the panel, as a polygon on the canvas. On a stretched map it is an ellipse. */
+export function ellipseOf(frame, u, v, radius) {
+  const turns = Array.from({ length: 96 }, (_, i) => (i * Math.PI) / 48);
+  const corners = turns.map((turn) => [frame.X(u + radius * Math.cos(turn)), frame.Y(u, v + radius * Math.sin(turn))]);
+  return clipPolygon(frame, corners);
 }

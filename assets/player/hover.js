@@ -82,7 +82,7 @@ function touched(layer, marks, { frame, at, words, panel }) {
     } else if (kind === "arrow") {
       offer(ON_LINE, along(first), mark, () => `from ${words.pair(a, b)} to ${words.pair(c, d)}`);
     } else if (!frame.flat) break;
-    else if (kind === "circle") {
+    else if (kind === "circle" && !frame.stretched) {
       const outside = away(screen(first)) - c * frame.xScale;
       const say = () => `radius ${formatNumber(c, 5)} about ${words.pair(a, b)}`;
       offer(ON_LINE, Math.abs(outside), mark, say);

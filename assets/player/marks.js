@@ -2,7 +2,7 @@
 
 import { newPath } from "./dom.js";
 import { paintCells, paintField, paintKept } from "./fields.js";
-import { clamp, clipPolygon, clipSegment, inFrame, tracePolygon, tracePolyline } from "./frame.js";
+import { clamp, clipPolygon, clipSegment, ellipseOf, inFrame, tracePolygon, tracePolyline } from "./frame.js";
 import { marksAt } from "./scene.js";
 
 /**
@@ -203,6 +203,8 @@ function paintCircles(pen, layer, marks) {
         i % 2 ? v + radius * Math.sin(((i >> 1) * Math.PI) / 32) : u + radius * Math.cos(((i >> 1) * Math.PI) / 32),
       );
       tracePolyline(path, frame, ring, 0, 65);
+    } else if (frame.stretched) {
+      tracePolygon(path, ellipseOf(frame, u, v, radius));
     } else if (r < 2e4) {
       path.moveTo(x + r, y);
       path.arc(x, y, r, 0, 2 * Math.PI);

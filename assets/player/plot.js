@@ -195,8 +195,9 @@ export class Plot {
     if (inset) {
       const [x0, x1, y0, y1] = inset.bounds;
       const [x, y] = [frame.X((x0 + x1) / 2), frame.Y(0, (y0 + y1) / 2)];
-      const [w, h] = [x1 - x0, y1 - y0].map((length) => Math.max(length * frame.xScale, 22));
-      if (inFrame(frame, x, y) && w < frame.width) context.strokeRect(x - w / 2, y - h / 2, w, h);
+      const [w, h] = [(x1 - x0) * frame.xScale, (y1 - y0) * frame.yScale].map((length) => Math.max(length, 22));
+      if (inFrame(frame, x, y) && w < frame.width && !(frame.stretched && h > frame.height))
+        context.strokeRect(x - w / 2, y - h / 2, w, h);
     }
     if (this.dragged) {
       Object.assign(context, { lineWidth: 2, globalAlpha: 1 }).setLineDash([]);

@@ -10,7 +10,7 @@ import { unfoldCurves, unpacked } from "./unpack.js";
  *   numbers: Float64Array, grids: Float32Array, texts: Record<number, string>}} Layer
  * @typedef {[number, number, number, number]} Bounds left, right, bottom, top
  * @typedef {{id: string, title: string, slot: string, x_label: string, y_label: string, x_log: boolean,
- *   y_log: boolean, equal: boolean, axes: string, whole_x: boolean, y_names: string[], source: string, pick: string,
+ *   y_log: boolean, equal: boolean, stretch: number, axes: string, whole_x: boolean, y_names: string[], source: string, pick: string,
  *   handle: number[] | null, movable: boolean, legend: boolean, layers: Layer[], views: Float64Array}} Panel
  * @typedef {{label: string, colour: string, shape: string, jump: string, key: string}} Tone
  * @typedef {[number, number, number, string, string[], number]} Question gate, picture, reveal, prompt, choices, answer

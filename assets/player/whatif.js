@@ -137,7 +137,7 @@ export class WhatIf {
       const held = places.some((place) => near(at(event)[0], place, frame.xScale));
       return held ? (later) => Math.max(side * at(later)[0], 1 / frame.xScale) * choice.unit : null;
     }
-    if (choice.symbol === "t" || !panel.equal || size * frame.xScale < GRIP) return null;
+    if (choice.symbol === "t" || !panel.equal || frame.stretched || size * frame.xScale < GRIP) return null;
     const reach = (later) => {
       const [dx, dy] = at(later).map((value, i) => Math.abs(value - choice.centre[i]));
       return Math.max(choice.square ? Math.max(dx, dy) : Math.hypot(dx, dy), 1 / frame.xScale);
@@ -180,7 +180,7 @@ export class WhatIf {
       }
     } else {
       const [[x, y], r] = [place(choice.centre[0], choice.centre[1]), size * frame.xScale];
-      if (choice.symbol !== "t" && panel.equal && r < far) {
+      if (choice.symbol !== "t" && panel.equal && !frame.stretched && r < far) {
         if (choice.square) context.rect(x - r, y - r, 2 * r, 2 * r);
         else context.arc(x, y, r, 0, 2 * Math.PI);
       }

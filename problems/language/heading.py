@@ -21,6 +21,8 @@ _AIM = re.compile(
     rf"(?:\s++\w\s*+{IN_REALS})?(?:\s++the(?:\s++\w++)?\s++function\b)?(?P<gap>\s*+:?)",
     re.IGNORECASE,
 )
+_EXTREMUM = re.compile(rf"{_LEAD}\\?m(?:in|ax)\s*+[(\[{{_\\]", re.IGNORECASE)
+"""After a heading, this is the function min or max."""
 _SOLVE = re.compile(
     rf"{_LEAD}(?:solve|find\s++(?:the|a)\s++(?:root|zero|solution)s?\s++of)\b"
     r"(?:\s++the(?:\s++(?:non-?)?linear)?\s++(?:system(?:\s++of\s++equations)?|equations?))?\s*+:?",
@@ -63,6 +65,10 @@ def read_heading(text: str, lone: bool, defined: Container[str]) -> Heading:
     ):
         return heading
     declared = listed_names(head["listed"] or "", head.start("listed"))
+    rest = text[head.end() :]
+    late = Heading() if heading.aim or _EXTREMUM.match(rest) else read_aim(rest)
+    if late.aim in ("min", "max"):  # as in f(x, h) = minimise …
+        return Heading(head.end() + late.end, declared, late.aim, True)
     return Heading(head.end(), declared or heading.declared, heading.aim, True)
 
 

@@ -166,3 +166,14 @@ def test_the_player_follows_the_theme(play, trace):
     player.page.emulate_media(color_scheme="dark")
     expect(player.root).to_have_attribute("data-theme", "dark")
     assert player.pixels("ink")
+
+
+def test_a_stretched_map_shows_both_variables_and_its_region_as_the_true_ellipse(play):
+    trace = ss.solve("trust-region", ss.formula("(x/100 - 1)^2 + (2y - 1)^2", x0=[80, 0.3]), radius=10)
+    player = play(trace)
+    player.go(next(i for i, event in enumerate(trace.events) if isinstance(event, ss.Region)))
+    (left, low), (right, high) = player.place(70, 0.3), player.place(90, 0.5)
+    assert right - left > 30 and low - high > 30
+    corner = player.root.locator(".ss-main canvas").bounding_box()
+    rim = [x + corner["x"] for x, _ in player.pixels("blue")]
+    assert len(rim) > 100 and all(min(abs(x - left), abs(x - right)) < 3 for x in rim)

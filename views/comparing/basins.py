@@ -37,7 +37,7 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     left, right, bottom, top = basins.window
     dx, dy = (right - left) / (side - 1) / 2, (top - bottom) / (side - 1) / 2
     covered: Window = (left - dx, right + dx, bottom - dy, top + dy)
-    map = ground.map(scene, [course], _CONTOURS)
+    map = ground.map(scene, [course], _CONTOURS, stretchy=course.about.window is not None)
     map.panel.title, map.panel.pick, map.panel.handle = "Where it ends", _PICK, None
     map.finish()
     prices = scene.panel("costs", f"{by.capitalize()} from each start", "closeup", equal=True, pick=_PICK)
@@ -46,6 +46,7 @@ def basins_scene(basins: Basins, course: Course, by: Cost, ground: Ground) -> Sc
     ended = scene.panel("ended", "Runs that have ended, in %", "detail", x_label=by)
     _draw_shares(ended, costs)
     for panel in (map.panel, prices):
+        panel.stretch = map.panel.stretch
         panel.views.clear()
         panel.view(*covered)
     # A few very dear starts would leave one colour for all the others.

@@ -39,7 +39,9 @@ class Ground:
         kept = min(runs, key=lambda run: KINDS[run.kind].goal == "root")
         return cls(None, samples=kept.samples if kept.n <= 2 else {})  # with more variables they lie on another plane
 
-    def map(self, scene: Scene, courses: Sequence[Course], terrain: Style = styles.TERRAIN) -> Map:
+    def map(
+        self, scene: Scene, courses: Sequence[Course], terrain: Style = styles.TERRAIN, stretchy: bool = True
+    ) -> Map:
         """A map that holds all the paths, with its background. With many variables it goes through the last end."""
         last = courses[-1]
         n = last.x0.size
@@ -53,7 +55,8 @@ class Ground:
             Method("", "", "", Pseudocode({})), {}, last.about, last.kind, last.x0, last.outcome, tuple(iterates)
         )
         together = replace(together, problem=self.problem, samples=dict(self.samples))
-        map = (CurveMap if n == 1 else Map)(scene, together, plane_of(together, self.plane), Sampler(together))
+        place = scene, together, plane_of(together, self.plane), Sampler(together)
+        map = CurveMap(*place) if n == 1 else Map(*place, stretchy)
         map.closeup, map.panel.movable = None, False
         scene.panels.pop("closeup", None)
         map.terrain("f", map.sampler.f, terrain)

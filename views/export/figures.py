@@ -66,7 +66,10 @@ class _Drawn:
 
         x, y = axis(panel.x_label, panel.x_log, *self._window[:2]), axis(panel.y_label, panel.y_log, *self._window[2:])
         if panel.equal:
-            x, y = x | {"constrain": "domain"}, y | {"scaleanchor": "x", "constrain": "domain"}
+            x, y = (
+                x | {"constrain": "domain"},
+                y | {"scaleanchor": "x", "scaleratio": panel.stretch, "constrain": "domain"},
+            )
         y["visible"] = panel.axes != "x"
         if panel.y_names:
             y |= {"tickvals": list(range(len(panel.y_names))), "ticktext": [escape(name) for name in panel.y_names]}

@@ -25,8 +25,9 @@ def still_html(scene: Scene) -> str:
     panel, last = next(panel for panel in scene.panels.values() if panel.slot == "main"), len(scene.texts) - 1
     left, right, bottom, top = window_at(panel, last)
     if panel.equal:
-        unit, x, y = max((right - left) / _WIDTH, (top - bottom) / _HEIGHT) / 2, (left + right) / 2, (bottom + top) / 2
-        left, right, bottom, top = x - unit * _WIDTH, x + unit * _WIDTH, y - unit * _HEIGHT, y + unit * _HEIGHT
+        x, y, height = (left + right) / 2, (bottom + top) / 2, _HEIGHT / panel.stretch
+        unit = max((right - left) / _WIDTH, (top - bottom) / height) / 2
+        left, right, bottom, top = x - unit * _WIDTH, x + unit * _WIDTH, y - unit * height, y + unit * height
     image = Image.new("RGB", (_FINE * _WIDTH, _FINE * _HEIGHT), "white")
     for shown in shown_at(scene, panel, last):
         if shown.kind == "field":

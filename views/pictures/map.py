@@ -15,6 +15,7 @@ from ..scene import Panel, Scene, Style
 from . import tiles
 from .plane import Plane, iterates
 from .sampling import Function, Sampler
+from .stretch import stretch_of
 
 NO_SHADE = (math.nan, math.nan)
 _SECONDS = 0.5
@@ -37,9 +38,10 @@ class _Terrain:
 class Map:
     """A point whose vector was thinned out of the trace is not drawn."""
 
-    def __init__(self, scene: Scene, run: Recording, plane: Plane, sampler: Sampler) -> None:
+    def __init__(self, scene: Scene, run: Recording, plane: Plane, sampler: Sampler, stretchy: bool = True) -> None:
         self.scene, self.plane, self.sampler, self.n = scene, plane, sampler, run.n
         self.panel = scene.panel("map", "Map", "main", x_label=plane.labels[0], y_label=plane.labels[1], equal=True)
+        self.panel.stretch = stretch_of(run, sampler) if stretchy else 1.0
         self.window = self._window(run)
         self.panel.view(*self.window)
         self.closeup: Panel | None = None
@@ -50,6 +52,8 @@ class Map:
             )
         if plane.caption:
             self.panel.note(plane.caption, "end")
+        elif self.panel.stretch != 1:
+            self.panel.note("The axes have unequal scales, so circles and angles are distorted.", "end")
         if run.n <= 2:
             self.panel.pick = "Click or drag to move the start"
             self.panel.handle = run.x0.tolist() if run.n == 2 else None
@@ -126,7 +130,7 @@ class Map:
                 return
         self.closeup.view(*tiles.square(x, y, 1.3 * reach))
         self.scene.end("wide")
-        if 2 * reach > self.window[1] - self.window[0]:
+        if 2 * reach > (self.window[1] - self.window[0]) / min(1.0, self.panel.stretch):
             self.closeup.note("zoomed out, to hold this long step", "wide")
 
     def finish(self) -> None:
@@ -157,7 +161,7 @@ class Map:
                 self.sampler,
                 terrain.function,
                 self.plane,
-                tiles.plan(self.window, closeups, affordable, terrain.creased),
+                tiles.plan(self.window, closeups, affordable, terrain.creased, self.panel.stretch),
                 (self._problem, terrain.name) if self._problem and terrain.of_problem else None,
             ),
         )
@@ -171,7 +175,11 @@ class Map:
             near = np.sort(np.abs(path - centre).max(axis=1))
             near = near[near > 0]
             return tiles.square(centre[0], centre[1], 1.3 * float(near[min(5, near.size - 1)]) if near.size else 1.0)
-        return window_for(path, run.about.window if run.n == 2 else None, run.success, around_zero=run.n <= 2)
+        given, stretch = run.about.window if run.n == 2 else None, self.panel.stretch
+        across, up = max(1.0, 1 / stretch), max(1.0, stretch)
+        given = given and (given[0] * across, given[1] * across, given[2] * up, given[3] * up)
+        left, right, bottom, top = window_for(path * (across, up), given, run.success, around_zero=run.n <= 2)
+        return left / across, right / across, bottom / up, top / up
 
 
 def window_for(path: Matrix, given: Window | None, converged: bool = True, around_zero: bool = False) -> Window:

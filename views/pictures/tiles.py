@@ -20,11 +20,13 @@ _grounds: dict[Hashable, Vector] = {}
 """The values on the first tiles of a plan, which do not follow the path. The latest used come last."""
 
 
-def square(x: float, y: float, half: float) -> Window:
-    return x - half, x + half, y - half, y + half
+def square(x: float, y: float, half: float, stretch: float = 1.0) -> Window:
+    return x - half, x + half, y - half / stretch, y + half / stretch
 
 
-def plan(window: Window, closeups: Sequence[Window], affordable: int, creased: bool = False) -> list[Tile]:
+def plan(
+    window: Window, closeups: Sequence[Window], affordable: int, creased: bool = False, stretch: float = 1.0
+) -> list[Tile]:
     """The map's own tile, wider ones for zooming out, and nested ones along the close-ups.
 
     Cubics ripple for two samples on each side of a crease, so a creased function gets finer tiles if they can be had.
@@ -32,9 +34,9 @@ def plan(window: Window, closeups: Sequence[Window], affordable: int, creased: b
     affordable = min(affordable, _MOST_SAMPLES)
     left, right, bottom, top = window
     x, y = (left + right) / 2, (bottom + top) / 2
-    half = max(1.4 * (right - left), _WIDEST * (top - bottom)) / 2
+    half = max(1.4 * (right - left), _WIDEST * stretch * (top - bottom)) / 2
     side = int(min(141, max(13, math.sqrt(affordable / 2.5))))
-    tiles = [(square(x, y, half * zoom), side * 2 // parts) for zoom, parts in ((1, 2), (4, 4), (16, 5))]
+    tiles = [(square(x, y, half * zoom, stretch), side * 2 // parts) for zoom, parts in ((1, 2), (4, 4), (16, 5))]
     room = affordable - sum(side**2 for _, side in tiles)
     finer = ((2.2, 101), (2.2, 71), (2.2, 49)) if creased else ()
     for span, side in (*finer, (3, 33), (3, 21), (4, 13), (12, 13), (40, 13), (200, 13), (2000, 9)):
@@ -55,7 +57,7 @@ def _nested(closeups: Sequence[Window], base: Tile, span: float, side: int, most
             and x + reach <= w[1]
             and w[2] <= y - reach
             and y + reach <= w[3]
-            and (w[1] - w[0]) / s <= finest
+            and max(w[1] - w[0], w[3] - w[2]) / s <= finest
             for w, s in (base, *made[-6:])
         ):
             if len(made) >= most:

@@ -101,6 +101,8 @@ class Panel:
     y_log: bool = False
     equal: bool = False
     """One unit is as long on both axes, and the user can zoom and pan."""
+    stretch: float = 1.0
+    """With `equal`, a unit of y is this many times as long after all."""
     axes: Literal["both", "x", "scale"] = "both"
     """Ticks on both axes, on x alone, or only a scale bar."""
     whole_x: bool = False

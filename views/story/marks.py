@@ -36,6 +36,7 @@ _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
 _BAR_AHEAD = styles.REFERENCE._replace(label="", name="the reference R")
 _NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
 _RADIUS_NOW = looks.HERE._replace(colour="blue")
+_END_COLOURS: dict[str, styles.Colour] = {"good": "good", "doubtful": "orange", "neutral": "muted", "bad": "bad"}
 _PAGE = 40
 _MOST_CHARTS = 12
 
@@ -365,6 +366,5 @@ class Marks(State):
 
     def draw_stop(self, event: ev.Stop) -> None:
         if event.x is not None:
-            self.map.point(
-                event.x, Style("good" if self.run.success else "bad", "end", size=9, width=2.2, hollow=True, z=6)
-            )
+            colour = _END_COLOURS[self.run.outcome.tone]
+            self.map.point(event.x, Style(colour, "end", size=9, width=2.2, hollow=True, z=6))

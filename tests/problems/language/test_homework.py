@@ -238,3 +238,9 @@ def test_a_fit_to_200_points():
 def test_a_list_with_signs_and_no_spaces_has_no_decimal_commas(numbers):
     listed = [float(each) for each in numbers.split(",")]
     assert formula(f"sum((a - y)^2) where y = [{numbers}]").f([2]) == sum((2 - y) ** 2 for y in listed)
+
+
+@pytest.mark.parametrize("text", ["f(x, h) = maximise 4xh - x^2", "f(x, h) = max 4xh - x^2", "max f(x, h) = 4xh - x^2"])
+def test_a_heading_may_stand_before_the_aim(text):
+    assert formula(text).f([2, 3]) == -20
+    assert formula("f(x, h) = max(x, h)").f([2, 3]) == formula("f(x, h) = max (x, h)").f([2, 3]) == 3
