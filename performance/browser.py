@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Browser, Page, WebSocket
 
-from .harness import Server, chromium, serving
+from .harness import Server, chromium, released, serving
 from .report import Row
 
 PLAYER = ".stepscope-player[data-steps]"
@@ -38,6 +38,10 @@ _TIME_RUNS = """() => {
   for (const kind of ["pointerup", "keydown"]) addEventListener(kind, (e) => (began = e.timeStamp), true);
   const done = () => afterPaint((now) => times.push(now - began));
   new MutationObserver(done).observe(document.querySelector(".stepscope-player"), {attributeFilter: ["data-steps"]});
+}"""
+_PLACE = """(root, [x, y]) => {
+  const {frame} = root.player.stage.plots.get("main");
+  return [frame.X(x), frame.Y(x, y)];
 }"""
 
 
@@ -79,27 +83,35 @@ def stepping(browser: Browser, server: Server) -> Iterator[Row]:
         page.close()
 
 
-def new_runs(browser: Browser, server: Server) -> Iterator[Row]:
-    """Every setting is new to the server, so none comes from its cache."""
+def _ask_for_a_run(page: Page, what: str, draws: list[float]) -> None:
+    page.bring_to_front()
+    box, answered = page.locator(".ss-main canvas").bounding_box(), page.evaluate("times.length")
+    assert box
+    if what == "start":
+        x, y = page.locator(PLAYER).evaluate(_PLACE, [3 * draws[0] - 1.5, 2 * draws[1] - 0.5])
+        page.mouse.click(box["x"] + x, box["y"] + y)
+    else:
+        field = page.locator("input[aria-label='First radius scale ν']")
+        field.fill(f"{0.1 + 0.9 * draws[0]:.3f}")
+        field.press("Enter")
+    page.wait_for_function("answered => times.length > answered", arg=answered)
+    page.wait_for_timeout(400)
+
+
+def new_runs(browser: Browser, ours: Server, release: Server) -> Iterator[Row]:
+    """The two take turns at the same settings. Each is new to the servers, so none comes from a cache."""
     for what in ("start", "parameter"):
-        page, rng = opened(browser, server.url), np.random.default_rng(0)
-        page.evaluate(_TIME_RUNS)
-        box = page.locator(".ss-main canvas").bounding_box()
-        assert box
-        for turn in range(21):
-            if what == "start":
-                page.mouse.click(
-                    box["x"] + box["width"] * rng.uniform(0.2, 0.9), box["y"] + box["height"] * rng.uniform(0.2, 0.7)
-                )
-            else:
-                field = page.locator("input[aria-label='First radius scale ν']")
-                field.fill(f"{rng.uniform(0.1, 1):.3f}")
-                field.press("Enter")
-            page.wait_for_function("turn => times.length > turn", arg=turn)
-            page.wait_for_timeout(400)
-        middle = median(page.evaluate("times"))
-        yield f"new {what} to new picture, median", "300 ms", f"{middle:.0f} ms", middle <= 300
-        page.close()
+        pages = [opened(browser, server.url) for server in (ours, release)]
+        for page in pages:
+            page.evaluate(_TIME_RUNS)
+        for draws in np.random.default_rng(0).random((21, 2)).tolist():
+            for page in pages:
+                _ask_for_a_run(page, what, draws)
+        now, then = (median(page.evaluate("times")) for page in pages)
+        measured = f"{now / then:.2f}× ({now:.0f} against {then:.0f} ms)"
+        yield f"new {what} to new picture, median, against the first release", "0.6×", measured, now <= 0.6 * then
+        for page in pages:
+            page.close()
 
 
 def starting(browser: Browser) -> Iterator[Row]:
@@ -161,6 +173,6 @@ def _open_large(browser: Browser, server: Server, query: str) -> tuple[float, fl
 
 def measure() -> list[Row]:
     with chromium() as browser:
-        with serving() as server:
-            rows = [*stepping(browser, server), *new_runs(browser, server)]
+        with serving() as server, released() as env, serving(env=env) as release:
+            rows = [*stepping(browser, server), *new_runs(browser, server, release)]
         return [*rows, *starting(browser), *large(browser)]
