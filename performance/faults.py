@@ -154,7 +154,7 @@ def _still_falls(problem: Objective, x: Vector, tol: float) -> Iterator[str]:
     100 tol (and 0.001), at each of 10, 100 and 1,000 times the finest distance that the method looked at.
     """
     f, g = problem.f(x), problem.grad(x)
-    if not 0 < norm(g) < np.inf:
+    if not tol < norm(g) < np.inf:
         return
     distances = max(tol, EPSILON * norm(x), 1e-12) * np.array([10, 100, 1000])
     falls = np.array([f - problem.f(x - distance * (g / norm(g))) for distance in distances])

@@ -22,6 +22,8 @@ from .stopping import KKT, UNTIL_KKT, KktOptions, Standing, undefined_start
 ENOUGH = 0.25
 """ρ stays if the constraints' error has fallen to this share of what it was at the last minimiser."""
 MOST_WEIGHT = 1e24
+MOST_IDLE = 100
+"""The method gives up after this many new functions in a row that did not move x."""
 STAYS, FAINT = 0.9, 1e-2
 """The violation is stuck if this share of it is left, while the constraints' pulls cancel to this share."""
 
@@ -77,13 +79,13 @@ def augmented_lagrangian(counted: Counted, x: Vector, options: AugmentedOptions)
         return
     scales = yield from even_scales("start", here)
     descent, anchor = Descent(problem, options.tol), here
-    lam, rho, last_error = np.zeros_like(here.c), options.weight, math.inf
+    lam, rho, last_error, idle = np.zeros_like(here.c), options.weight, math.inf, 0
     while True:
         penalty, standing = Augmented(lam, rho * scales**2, problem.equalities), Standing(problem, here, options)
         facts: dict[str, Fact] = {"rho": rho, "shifts": lam, "scales": scales, "merit": merit(penalty, here)}
         yield from standing.check("check", **facts, multipliers=penalty.multipliers(here.c))
         if there := (yield from descent.step(here, penalty)):
-            here = there
+            here, idle = there, 0
             if (yield from ran_away("weight", problem, anchor, there, scales)):
                 yield from descent.curvature.forget("weight")
                 here, rho = anchor, (yield from _raise(rho, options, "runaway"))
@@ -97,7 +99,7 @@ def augmented_lagrangian(counted: Counted, x: Vector, options: AugmentedOptions)
             lam, anchor, last_error = np.zeros_like(lam), here, math.inf
             rho = yield from _raise(rho, options, "escaped")
             continue
-        if rho >= MOST_WEIGHT:
+        if rho >= MOST_WEIGHT or (idle := idle + 1) > MOST_IDLE:
             yield standing.stalled("weight", "A larger ρ no longer helps.")
         if options.multipliers:
             lam = penalty.multipliers(here.c)

@@ -90,7 +90,7 @@ class Restoration:
             if here.lost(d) or not predicted > _LEVEL * h * min(1.0, radius / near):
                 if not self._W.any():
                     return Restored(None, radius, multipliers)
-                self._W = 0 * self._W  # it may only be what has been learnt that says so
+                self._W = np.zeros_like(self._W)  # it may only be what has been learnt that says so
                 radius = yield from resize(line, radius, min(radius, near), "level")
                 continue
             yield Region(line, here.x, radius, facts=SQUARE)

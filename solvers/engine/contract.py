@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problems.kinds import KINDS, Constrained, Functions, LeastSquares, Problem
+from ...problems.kinds import KINDS, Constrained, ConstrainedLeastSquares, Functions, LeastSquares, Problem
 from ...problems.vectors import Vector, norm
 from ..declaration import Solver
 from ..events import EVENT_NAMES, RELATIONS, Event, Iteration, Reason, Stop, Test, Trial, Verdict
@@ -90,6 +90,9 @@ def _spied(problem: Problem, calls: Counter[str]) -> Problem:
         _ = problem.equalities  # a user's constraints reveal their number when first called, but not to a copy
     twin = copy(problem)
     twin.functions = spied(problem.functions)
+    if isinstance(twin, Constrained) and not isinstance(twin, ConstrainedLeastSquares):
+        own, twin.objective = twin.objective.functions, copy(twin.objective)
+        twin.objective.functions = replace(own, value=spy("f", own.value), first=spy("grad", own.first))
     if isinstance(twin, LeastSquares):
         twin.residuals = spied(twin.residuals)
     return twin
@@ -99,6 +102,10 @@ def _counts(run: Recording, calls: Counter[str]) -> Iterator[str]:
     counted, made = (run.f_evals, run.g_evals), (calls["value"], calls["first"])
     if KINDS[run.kind].goal == "root":  # F may be an objective's gradient, and its Jacobian the Hessian
         counted, made = (sum(counted), 0), (calls.total(), 0)
+    if KINDS[run.kind].constrained:  # calls of f and of c at one point count as one, and so do their derivatives
+        pairs = zip(counted, made, (calls["f"], calls["grad"]), strict=True)
+        values, slopes = (min(max(count, of_c, of_f), of_c + of_f) for count, of_c, of_f in pairs)
+        made = values, slopes
     if counted != made:
         yield f"The counts of evaluations are {counted}, but the real calls were {made}."
 

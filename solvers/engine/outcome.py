@@ -29,7 +29,7 @@ class Sense(NamedTuple):
         return _MAXIMISING if maximise else cls()
 
     def value(self, f: float, digits: int = 6) -> str:
-        return f"{self.sign * f + 0.0:.{digits}g}"
+        return f"{self.sign * f + 0.0:.{digits}g}".replace("inf", "∞")
 
 
 _MAXIMISING = Sense(-1, "maximum", "minimum", "down", "up", "rising", "falling", "rose", "above", "higher")

@@ -155,3 +155,19 @@ def test_a_start_of_over_a_million_numbers_is_refused():
 def test_cobyqa_cannot_meet_a_tolerance_of_zero():
     trace = ss.solve("scipy-cobyqa", "bowl", x0=[1e11, -1e12], tol=0, radius=1e-8, max_evaluations=50)
     assert trace.status == "stalled" and "lost in the rounding" in trace.message
+
+
+@pytest.mark.parametrize(
+    "experiment",
+    [
+        Experiment("broyden", "unbounded"),
+        Experiment("log-barrier", "infeasible", x0=(0.0, -2.851466111815904e98)),
+        Experiment("log-barrier", "hs65", x0=(3.627483939491727e99, 5.578163042602984e99, -5.326918126657527e99)),
+        Experiment("augmented-lagrangian", "hs53", options={"tol": 0, "weight": 1e12, "weight_factor": 1.1}),
+        Experiment("scipy-lbfgsb", "bdexp", n=3, x0=(-0.5341951608936528, 0.9701225882566404, 0.8584671977900673)),
+        Experiment("scipy-slsqp", "vertex", options={"differences": True}),
+    ],
+    ids=["no direction", "overflow", "overflow in 3-D", "weights that move nothing", "infinite f", "gradient alone"],
+)
+def test_runs_at_the_edges_have_no_fault(experiment):
+    assert faults.examine(replace(experiment, options={**experiment.options, "max_evaluations": 150})).faults == []

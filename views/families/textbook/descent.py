@@ -65,7 +65,7 @@ class DescentStory(BowlStory):
 
     def _draw_direction(self, line: ev.Model) -> None:
         d, g = line.array("direction"), self.iterate.g if self.iterate else None
-        if self.n == 1 or g is None or not (d.size and g.size):
+        if self.n == 1 or g is None or not (norm(d) > 0 and norm(g) > 0):
             return
         length = self.reach()
         self.map.arrow(line.centre, line.centre + length / norm(d) * d, styles.STEP)
