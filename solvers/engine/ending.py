@@ -167,7 +167,9 @@ class Ending:
             return status, Remark.NONE, [*notes, unmet]
         remark = history.trend() if status.out_of_budget else Remark.DIVERGING if history.diverging() else Remark.NONE
         objective = self.problem if isinstance(self.problem, Objective) else None
-        if gave_out and not asked and near_solution(objective, self.x0, history):
+        # The least ½‖F‖² is a solution of equations only where it is 0.
+        rootless = objective is not None and self._equations and f > 1e-8 * history.first_f
+        if gave_out and not asked and not rootless and near_solution(objective, self.x0, history):
             return status, Remark.NEAR, [*notes, "Yet x is a solution to several digits."]
         if remark or status.out_of_budget:
             notes.append(self._trend(remark))

@@ -210,6 +210,9 @@ def near_solution(objective: Objective | None, x0: Vector, history: History) -> 
         return curvature.convex and bool((np.abs(step) <= allowed).all())
     if objective is None or history.first_g is None:
         return here.g_norm <= min(1e-3, 1e-12 * history.first_g_norm)
+    # A variable that began at 0 and is still there has shown no size, so its slope may lead a long way.
+    if norm(here.g[(x0 == 0) & (np.abs(here.x) < _CLOSE)]) > here.g_norm / 2:
+        return False
     # The relative gradient of Dennis and Schnabel (1983), made blind to a constant in f.
     pull, first = np.abs(here.g * sizes_of(here.x, x0)).max(), np.abs(history.first_g * sizes_of(x0, x0)).max()
     gone = pull <= 1e-12 * first and here.g_norm <= 1e-3

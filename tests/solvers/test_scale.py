@@ -120,3 +120,16 @@ def test_the_transformed_sweep_sees_a_success_that_no_finding_explains():
     trace = ss.solve("bfgs", changed.problem, tol=1e-3)
     assert "no finding says so" in " ".join(transformed.contradictions(changed, trace, []))
     assert list(transformed.contradictions(changed, trace, trace.diagnose())) == []
+
+
+@pytest.mark.parametrize(
+    ("solver", "name", "change", "derivatives"),
+    [
+        ("scipy-lbfgsb", "himmelblau", "mixed units", False),
+        ("levenberg-marquardt", "himmelblau", "mixed units", False),
+        ("gauss-newton", "no-root", "f times 1e8", True),
+    ],
+)
+def test_a_stall_far_from_any_solution_is_not_called_near_one(solver, name, change, derivatives):
+    case = transformed.Case(registry.solver(solver), name, change, derivatives)
+    assert transformed.sweep([case]).faulty == []
