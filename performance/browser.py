@@ -104,7 +104,8 @@ def new_runs(browser: Browser, ours: Server, release: Server) -> Iterator[Row]:
         pages = [opened(browser, server.url) for server in (ours, release)]
         for page in pages:
             page.evaluate(_TIME_RUNS)
-        for draws in np.random.default_rng(0).random((21, 2)).tolist():
+        for turn in range(1, 22):
+            draws = [turn * 0.7549 % 1, turn * 0.5698 % 1]  # spread evenly, and each far from the one before
             for page in pages:
                 _ask_for_a_run(page, what, draws)
         now, then = (median(page.evaluate("times")) for page in pages)

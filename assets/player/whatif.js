@@ -148,15 +148,20 @@ export class WhatIf {
   grab(event) {
     const sizeAt = !event.button && this.gripAt(event);
     if (!sizeAt) return;
-    event.stopPropagation();
     const canvas = event.target;
     const drag = new AbortController();
+    let dragging = false;
     const follow = (later) => {
+      // Until the pointer moves this may be a click, which is the plot's business.
+      if (!dragging && Math.hypot(later.clientX - event.clientX, later.clientY - event.clientY) < 3) return;
+      if (!dragging) canvas.dispatchEvent(new Event("pointercancel"));
+      dragging = true;
+      later.stopPropagation();
       const size = Number(sizeAt(later).toPrecision(3));
       if (this.choice && size !== this.size) this.suppose(size);
     };
     canvas.setPointerCapture(event.pointerId);
-    canvas.addEventListener("pointermove", follow, { signal: drag.signal });
+    this.player.root.addEventListener("pointermove", follow, { signal: drag.signal, capture: true });
     canvas.addEventListener("lostpointercapture", () => drag.abort(), { signal: drag.signal });
   }
 

@@ -122,3 +122,10 @@ def test_what_if_the_ghost_starting_from_here_and_going_to_compare(page, app):
     assert numbers_in(cell(player, "x")) == pytest.approx(other.variables(40)["x"], rel=6e-4)
     page.get_by_role("link", name="Compare").click()
     page.wait_for_function("location.search.includes('=trust-region') && location.search.includes('.radius=0.5')")
+
+
+def test_a_click_on_the_rim_moves_the_start_as_anywhere_else(page, app):
+    step = steps_of(ss.solve("trust-region", "rosenbrock"), ss.Trial)[0]
+    page.goto(f"{app}/?problem=rosenbrock&solver=trust-region&step={step}")
+    page.mouse.click(*Driver(page).place(-0.2, 1))
+    page.wait_for_function("location.search.includes('x0=-0.')")
