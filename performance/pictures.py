@@ -25,7 +25,7 @@ def main() -> None:
         page.wait_for_timeout(1500)
         top, key = (page.locator(part).bounding_box() for part in (".ss-top", ".ss-key"))
         assert top and key
-        box = (top["x"] - 6, top["y"] - 4, top["x"] + top["width"] + 6, key["y"] + key["height"] + 5)
+        box = (top["x"] - 6, top["y"] - 4, top["x"] + top["width"] + 6, min(key["y"] + key["height"] + 5, 768))
         frames = []
         for _ in range(_STEPS):
             frames.append(Image.open(BytesIO(page.screenshot())).convert("RGB").crop(box))
