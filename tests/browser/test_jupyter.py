@@ -77,9 +77,9 @@ def test_two_players_in_jupyterlab(jupyter, new_page):
     for key in ("a", "d", "d", "m", "x", "Home", "ArrowRight", "ArrowDown", "ArrowRight", "ArrowRight"):
         page.keyboard.press(key)
     assert (first.step, second.step, cells.count()) == (3, 0, 3)
-    assert [" ".join(text.split()) for text in cells.locator(".cm-content").all_inner_texts()] == [
-        " ".join(source.split()) for source in CELLS
-    ]
+    # From the model, since a cell that is out of view may not be drawn.
+    kept = page.evaluate("jupyterapp.shell.currentWidget.context.model.toJSON().cells")
+    assert [(cell["cell_type"], cell["source"]) for cell in kept] == [("code", source) for source in CELLS]
     first.go(5)
     first.root.get_by_label("What if").fill("0.001")
     page.keyboard.press("Enter")
