@@ -81,9 +81,17 @@ def test_the_installed_command_solves_and_serves(source, page, tmp_path):
         call(scripts / "stepscope", "run", "trfbb", "ext-rosenbrock", "--n", 2, "--json", cwd=tmp_path)
     )
     assert outcome["success"] and outcome["x"] == pytest.approx([1, 1], abs=1e-5)
-    with serving(command=[scripts / "stepscope"]) as server:
-        page.goto(server.url)
+    old = ROOT / "tests" / "solvers" / "storage" / "version-1" / "trust-region.json"
+    opening = "import sys, stepscope as ss; t = ss.load(sys.argv[1]); t.to_html('old.html'); print(len(t.events))"
+    assert int(call(scripts / "python", "-c", opening, old, cwd=tmp_path)) == json.loads(old.read_text())["steps"]
+    (lessons := tmp_path / "lessons").mkdir()
+    shutil.copy(ROOT / "tests" / "released" / "lesson.toml", lessons / "version-one.toml")
+    with serving("--lessons", str(lessons), command=[scripts / "stepscope"]) as server:
+        page.goto(f"{server.url}/?problem=rosenbrock&solver=trfbb&step=35&iteration=0")
         assert "Rejected" in Driver(page).sentence
+        page.goto(f"{server.url}/lessons?lesson=version-one&stop=2")
+        expect(page.locator(".ss-lesson")).to_contain_text("2/")
+        expect(page.get_by_test_id("stMain")).to_contain_text("Why going uphill helps")
         if source == "wheel":  # the lessons and the stored results are files of the package too
             page.get_by_role("link", name="Papers").click()
             expect(page.get_by_test_id("stMain")).to_contain_text("reproduced")
