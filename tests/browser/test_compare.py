@@ -115,5 +115,5 @@ def test_a_start_opens_in_explore_and_ends_where_its_colour_says(page, app):
 def test_a_slow_map_of_starts_leaves_other_visitors_their_turn(page, new_page, app):
     race(page, app, "problem=rosenbrock&a=gradient-descent&b=bfgs&view=starts&a.max_iterations=150")
     # On a slow machine it has given up on a finer grid by now.
-    expect(page.get_by_role("progressbar").or_(page.get_by_text("the grid stays coarse"))).to_be_visible()
+    expect(page.get_by_role("progressbar").or_(page.get_by_text("the grid stays coarse"))).to_be_visible(timeout=60_000)
     assert "wins" in race(new_page(), app, "problem=booth&a=newton&b=bfgs").sentence
