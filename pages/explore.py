@@ -16,6 +16,7 @@ from stepscope.views.web.explore.solver_picker import solver_picker
 from stepscope.views.web.explore.state import Settings, settings
 from stepscope.views.web.explore.takeaway import open_file, take_away
 from stepscope.views.web.explore.what_if import answer_questions
+from stepscope.views.web.explore.whole import has_time_to_spare, send_whole
 from stepscope.views.web.player import show_player
 from stepscope.views.web.shell import compute, notice
 from stepscope.views.web.widgets import bound
@@ -44,7 +45,7 @@ def render() -> None:
             notice("This is the saved trace that you opened. Change any setting to go back to your own run.", "info")
         diagnosis = st.empty()
     with stage:
-        _player(state, shown)
+        part = _player(state, shown)
     with st.sidebar:
         problem_picker(state, shown)
         solver_picker(state, shown)
@@ -54,6 +55,7 @@ def render() -> None:
         take_away(state, shown)
         open_file(state)
         answer_questions(state, shown.reading)
+        send_whole(state, part, shown.reading)
     if shown.ended and state.loaded is None:
         with suppress(InputError):  # a diagnosis that takes too long is just left out
             if found := compute(findings, shown.ended, seconds=15):
@@ -62,8 +64,10 @@ def render() -> None:
 
 def _resolve(state: Settings) -> Shown:
     """Run the settings. Those that only the last problem needed are dropped on the way."""
+    if state.around == "here":
+        state.around = state.looking_at
     try:
-        shown = compute(explore, state.query)
+        shown = compute(explore, state.query, state.around)
     except InputError as error:
         shown = state.last_good or compute(explore, first_query())
         return replace(shown, reading=replace(shown.reading, faults={"run": error}))
@@ -151,12 +155,12 @@ def _formula(shown: Shown) -> None:
         notice(" ".join(shown.about.notes), "quiet")
 
 
-def _player(state: Settings, shown: Shown) -> None:
+def _player(state: Settings, shown: Shown) -> str | None:
+    """Returns the scene's id, if it is a part."""
     if state.loaded:
         show_player(state.loaded.packed, "player", 0, version=state.version)
-        return
-    if shown.picture is None:
-        return
+    if state.loaded or shown.picture is None:
+        return None
     step, example = state.step, example_of(state.query)
     if step == "moment":
         step = shown.moment or 0
@@ -170,16 +174,19 @@ def _player(state: Settings, shown: Shown) -> None:
     if example and state.step == "moment":
         welcome = "" if state.version else " New to all this? Start with Lessons, above."
         stops = [{"step": shown.moment or 0, "title": f"Step {shown.moment or 0}.", "text": example.look_for + welcome}]
-    show_player(
+    id = show_player(
         shown.picture.packed,
         "player",
         step,
         stops,
         link=links.query_of(shown.reading.experiment, shown.reading.plane),
         on_pick=lambda _, x, y: state.change({"x0": ", ".join(map(links.as_text, (x, y)[: shown.n]))}),
+        on_place=state.look_at,
         on_centre=lambda at: state.change({"through": str(at)}, step="keep"),
         version=state.version if state.step == "moment" else 0,
+        eager=not shown.picture.whole and has_time_to_spare(state),
     )
+    return None if shown.picture.whole else id
 
 
 if __name__ == "__main__":

@@ -40,6 +40,7 @@ function firstDifference(old, scene, group) {
     if (then && now && then.label !== now.label)
       return [step, `, where this one has “${now.label}” and that one had “${then.label}”`];
     if (old.lines[was] !== scene.lines[step]) return [step, ""];
+    if (old.part || scene.part) continue; // a part may lack these steps' variables
     for (const track of scene.variables.filter((each) => !each.constant && trackOf(old, each.symbol))) {
       const [a, b] = [readingAt(track, step), readingAt(trackOf(old, track.symbol), was)];
       // What an earlier test worked out says nothing about this iteration.
@@ -103,7 +104,8 @@ export class Ghost {
   show(scene, old) {
     const sizeOf = (each) => trackOf(each, "x") && readingAt(trackOf(each, "x"), 0)?.columns;
     this.node.hidden = !(old && sizeOf(old) && sizeOf(old) === sizeOf(scene));
-    if (this.node.hidden) return;
+    this.old = this.node.hidden ? null : old;
+    if (!this.old) return;
     for (const panel of scene.panels) {
       const id = panel.source || panel.id;
       // With over two variables, each run's map lies on a plane of its own.
@@ -122,7 +124,7 @@ export class Ghost {
   remove() {
     const { player } = this;
     if (this.node.hidden) return;
-    this.node.hidden = true;
+    [this.node.hidden, this.old] = [true, null];
     for (const panel of player.scene.panels) panel.layers = panel.layers.filter((layer) => !layer.ghostly);
     player.stage.show(player.scene, true);
     player.root.focus({ preventScroll: true });

@@ -15,12 +15,13 @@ import { IterationTable } from "./table.js";
 import { applyTheme } from "./theme.js";
 import { VariablesPane } from "./variables.js";
 import { WhatIf } from "./whatif.js";
+import { WholeScene } from "./whole.js";
 
 /**
  * What the page around the player wants to hear. Leaving one out hides its control.
  * @typedef {{onStep?: (step: number, group: number) => void, onPick?: (panel: string, x: number, y: number) => void,
  *   onSuppose?: (step: number, size: number) => Promise<import("./whatif.js").Answer>,
- *   onRestart?: (step: number) => Promise<{text: string}>,
+ *   onRestart?: (step: number) => Promise<{text: string}>, onWhole?: () => Promise<string>,
  *   onCentre?: (step: number) => void, page?: Element}} Host `page` holds the player and all above it.
  */
 
@@ -56,14 +57,17 @@ export class Player {
     this.saving = new Saving(this, modes);
     this.guide = new Guide(screen, (stop) => this.goToStop(stop));
     const top = element("div", "top", screen);
-    this.stage = new Stage(this, element("div", "pictures", top), element("div", "charts", root));
+    const below = element("div", "beneath", root);
+    this.stage = new Stage(this, element("div", "pictures", top), element("div", "charts", below));
     this.narration = new Narration(top);
     this.controls = new Controls(screen, this);
     this.places = { header, modes, top, variables: element("div", "held", this.narration.node) };
     this.variables = new VariablesPane(this.places.variables, this);
     this.whatIf = new WhatIf(this.narration.check, this);
     this.ghost = new Ghost(top, this);
-    this.table = new IterationTable(root, (row) => this.goToGroup(this.table.groupOf(row)));
+    this.table = new IterationTable(below, (row) => this.goToGroup(this.table.groupOf(row)));
+    this.whole = new WholeScene(this, below);
+    this.controls.track.addEventListener("pointerenter", () => this.whole.fetch());
     root.addEventListener("keydown", (event) => this.onKey(event));
     root.addEventListener(
       "fullscreenchange",
@@ -91,25 +95,34 @@ export class Player {
     if (loading !== this.loading) return;
     this.loading = null;
     const sameWorld = scene.world === this.scene?.world;
-    const old = follows && sameWorld ? this.scene : null;
-    Object.assign(this, { scene, steps: scene.texts.length, playing: false, asking: null, answers: new Map() });
-    this.step = clamp(old ? sameMoment(old, this.step, scene) : step, 0, this.steps - 1);
+    const old = follows && sameWorld ? (this.whole.scene ?? this.scene) : null;
+    Object.assign(this, { playing: false, asking: null, answers: new Map(), packed, sceneNumber: stops[index]?.scene });
+    this.step = old ? sameMoment(old, this.step, scene) : step;
+    this.guide.show(stops, index);
+    this.show(scene, sameWorld, old);
+    this.whole.reset();
+    this.whole.follow(this.step, this.step);
+    this.root.dataset.steps = this.steps;
+    this.host.onStep?.(this.step, scene.groups[this.step]);
+  }
+
+  /** Give every part of the player the scene: a new run's, or the whole of the one that it had a part of. */
+  show(scene, sameWorld, old) {
+    Object.assign(this, { scene, steps: scene.texts.length });
+    this.step = clamp(this.step, 0, this.steps - 1);
+    this.root.classList.toggle("ss-partial", Boolean(scene.part));
     this.title.textContent = this.title.title = scene.title;
     this.headline.textContent = scene.headline;
     this.headline.title = scene.message;
     this.headline.dataset.success = scene.success;
     this.predictButton.hidden = !scene.questions.length;
-    if (this.predicting && this.predictButton.hidden) this.togglePredict();
+    if (this.predicting && this.predictButton.hidden && !scene.part) this.togglePredict();
     this.theme = applyTheme(this.root);
-    Object.assign(this, { packed, sceneNumber: stops[index]?.scene });
-    this.guide.show(stops, index);
     for (const part of [this.narration, this.controls, this.saving, this.table, this.variables]) part.show(scene);
     this.ghost.show(scene, this.predicting ? null : old);
     this.stage.show(scene, sameWorld);
     this.guide.update(this.step);
     this.layOut();
-    this.root.dataset.steps = this.steps;
-    this.host.onStep?.(this.step, scene.groups[this.step]);
   }
 
   /** @param {import("./guide.js").Stop} stop */
@@ -140,7 +153,7 @@ export class Player {
   /** @returns {import("./plot.js").Look} */
   look() {
     return {
-      step: this.asking?.[1] ?? this.step,
+      step: this.asking?.[1] ?? this.whole.nearest(this.step),
       theme: this.theme,
       zoom: this.zoom,
       future: !this.predicting && !this.guide.asking,
@@ -149,7 +162,10 @@ export class Player {
   }
 
   paint() {
-    const { scene, step } = this;
+    const { scene } = this;
+    const step = this.whole.nearest(this.step);
+    this.waiting = step !== this.step;
+    this.root.classList.toggle("ss-waiting", this.waiting);
     this.guide.update(step);
     this.whatIf.update(step);
     this.stage.paint(this.look());
@@ -158,11 +174,12 @@ export class Player {
     if (this.asking) this.narration.ask(this.asking, this.digits, (choice) => this.answer(choice), hint);
     else this.narration.say(step, this.digits, this.predicting ? this.answers.get(step) : undefined);
     this.variables.update(this.asking?.[1] ?? step, Boolean(hint));
-    this.controls.update(step, this.playing);
+    this.controls.update(this.step, this.playing);
     this.table.update(scene.groups[step], this.look().future, this.digits);
     const right = [...this.answers.values()].filter(Boolean).length;
     const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
-    this.controls.position.textContent = `${scene.unit} ${scene.groups[step]} · ${progress}`;
+    const position = `${scene.unit} ${scene.groups[step]} · ${progress}`;
+    this.controls.position.textContent = this.waiting ? `fetching step ${this.step}…` : position;
     this.root.dataset.step = step;
   }
 
@@ -174,16 +191,18 @@ export class Player {
   /** Go to a step, whatever the mode. */
   setStep(step, asking = null) {
     if (!this.scene) return;
+    const from = this.step;
     this.step = clamp(step, 0, this.steps - 1);
     this.hinted &&= asking === this.asking;
     this.asking = asking;
+    this.whole.follow(from, this.step);
     this.paint();
     this.host.onStep?.(this.step, this.scene.groups[this.step]);
   }
 
   /** Go to a step as the user asks. In predict mode the first open question on the way stops the move. */
   moveTo(step) {
-    if (!this.scene) return;
+    if (!this.scene || (this.predicting && this.scene.part)) return;
     const open = ([gate, , reveal]) => this.step < gate && gate <= step && !this.answers.has(reveal);
     const question = this.predicting ? this.scene.questions.find(open) : null;
     if (question) this.playing = false;
@@ -230,7 +249,7 @@ export class Player {
     let [last, due] = [performance.now(), 1];
     const advance = (now) => {
       if (!this.playing) return;
-      due += (clamp(now - last, 0, 250) / 1000) * Number(this.controls.speed.value);
+      if (!this.waiting) due += (clamp(now - last, 0, 250) / 1000) * Number(this.controls.speed.value);
       last = now;
       if (due >= 1) {
         const step = this.step + Math.floor(due);
@@ -246,6 +265,7 @@ export class Player {
 
   /** Turning it on goes straight to the next question. */
   togglePredict() {
+    if (this.scene.part) return this.whole.need().then((still) => still && this.togglePredict());
     this.predicting = !this.predicting && !this.predictButton.hidden;
     this.predictButton.setAttribute("aria-pressed", this.predicting);
     this.root.classList.toggle("ss-predicting", this.predicting);
@@ -257,6 +277,7 @@ export class Player {
 
   togglePresent() {
     this.presenting = !this.presenting;
+    this.whole.fetch();
     this.presentButton.setAttribute("aria-pressed", this.presenting);
     this.root.classList.toggle("ss-presenting", this.presenting);
     // Where a page may not take the screen, as in some frames, the player still fills the window.
@@ -312,6 +333,7 @@ export class Player {
     removeEventListener("resize", this.layOutSoon);
     this.resizes.disconnect();
     this.stage.destroy();
+    this.whole.sights.disconnect();
     this.root.remove();
   }
 }

@@ -67,6 +67,7 @@ export class Saving {
     this.opener.setAttribute("aria-expanded", !this.box.hidden);
     (this.box.hidden ? this.opener : this.choice).focus({ preventScroll: true });
     if (this.box.hidden || this.recording) return;
+    this.player.whole.need();
     [this.first.value, this.last.value, this.status.textContent] = [step, Math.min(step + 20, steps - 1), ""];
     if (stage.enlarged) [this.choice.value, this.svgButton.disabled] = [stage.enlarged.panel.id, false];
   }
@@ -107,6 +108,7 @@ export class Saving {
   /** The browser records in real time, so the player walks through the steps meanwhile. */
   async record() {
     const { player } = this;
+    if (!(await player.whole.need())) return;
     const { scene, step: home } = player;
     const [first, last, pace] = [this.first, this.last, this.pace].map((field) => field.valueAsNumber);
     const type = window.MediaRecorder && VIDEO_TYPES.find((each) => MediaRecorder.isTypeSupported(each));

@@ -7,7 +7,7 @@ import { unfoldCurves, unpacked } from "./unpack.js";
  *   hollow: boolean, fill: number, alpha: number, z: number, pin: boolean, ghost: boolean,
  *   levels: number[] | null, relief: boolean, name: string, key: string}} Style
  * @typedef {{kind: string, style: Style, starts: Int32Array, ends: Int32Array, offsets: Int32Array,
- *   numbers: Float64Array, grids: Float32Array, texts: Record<number, string>}} Layer
+ *   numbers: Float64Array, grids: Float32Array | null, texts: Record<number, string>}} Layer
  * @typedef {[number, number, number, number]} Bounds left, right, bottom, top
  * @typedef {{id: string, title: string, slot: string, x_label: string, y_label: string, x_log: boolean,
  *   y_log: boolean, equal: boolean, stretch: number, axes: string, whole_x: boolean, y_names: string[], source: string, pick: string,
@@ -18,16 +18,30 @@ import { unfoldCurves, unpacked } from "./unpack.js";
  * @typedef {{title: string, headline: string, message: string, success: boolean | null, world: string, unit: string,
  *   pseudocode: string[], glosses: string[], tones: Tone[], panels: Panel[], questions: Question[], table: [string, string[]][],
  *   texts: string[], checks: Record<number, Check>, lines: Int32Array, groups: Int32Array,
- *   roster: [string, string, number[], string[]][], stepTones: Int32Array, subjects: Int32Array}} Scene
+ *   roster: [string, string, number[], string[]][], stepTones: Int32Array, subjects: Int32Array,
+ *   part: [number, number] | null}} Scene
  */
 
 const PAINT_ORDER = ["cells", "field", "box", "region", "circle", "series", "line", "arrow", "point", "label", "note"];
 
+/** @returns {Layer} */
+function layerOf([kind, look, steps, numbers, grids, texts], styleFields) {
+  const style = Object.fromEntries(styleFields.map((name, i) => [name, look[i]]));
+  const count = (steps.length - 1) / 3;
+  const [starts, ends, offsets] = [
+    steps.subarray(0, count),
+    steps.subarray(count, 2 * count),
+    steps.subarray(2 * count),
+  ];
+  const layer = { kind, style, starts, ends, offsets, numbers, grids, texts };
+  if (grids && /line|region/.test(kind)) unfoldCurves(layer);
+  return layer;
+}
+
 /** @param {string} packed @returns {Promise<Scene>} */
 export async function unpackScene(packed) {
   const scene = await unpacked(packed);
-  for (const panel of scene.panels)
-    panel.layers.filter((layer) => /line|region/.test(layer.kind) && layer.grids.length).forEach(unfoldCurves);
+  for (const panel of scene.panels) panel.layers = panel.layers.map((data) => layerOf(data, scene.styleFields));
   const order = (layer) => layer.style.z * 100 + PAINT_ORDER.indexOf(layer.kind);
   for (const panel of scene.panels) {
     const shared = scene.panels.find((other) => other.id === panel.source)?.layers ?? [];

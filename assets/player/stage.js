@@ -46,6 +46,8 @@ export class Stage {
       }
     }
     for (const [key, plot] of this.plots) {
+      // A part has no charts below. The last run's stay, hidden, so that the page keeps its height.
+      if (scene.part && plot.slot === "below") groups.set(key, plot.panels);
       if (groups.has(key)) continue;
       this.resizes.unobserve(plot.node);
       this.sights.unobserve(plot.node);
@@ -187,7 +189,8 @@ export class Stage {
     const others = [...this.plots.values()].filter((plot) => plot !== main);
     for (const plot of main ? [...others, main] : others) {
       const covered = only && plot !== only && plot.slot !== "below" && plot.slot !== "gauge";
-      plot.stale = !((plot.inSight && !covered) || plot === close);
+      const outdated = plot.slot === "below" && this.player.scene.part;
+      plot.stale = !((plot.inSight && !covered && !outdated) || plot === close);
       const inset = plot === main && close?.panel?.source ? close.frame : undefined;
       if (!plot.stale) plot.paint(look, inset);
     }

@@ -31,6 +31,7 @@ export class IterationTable {
 
   /** @param {import("./scene.js").Scene} scene */
   show(scene) {
+    if (scene.part && this.columns) return;
     this.columns = scene.table;
     this.message.textContent = scene.message;
     this.summary.textContent = `Table of ${scene.unit}s`;

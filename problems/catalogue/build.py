@@ -1,6 +1,7 @@
 """From an entry of the catalogue to a problem."""
 
 import math
+from functools import lru_cache
 from numbers import Real
 from string import Template
 
@@ -85,6 +86,7 @@ def _point(given: float | str | list[float | str] | Definition, n: int) -> Vecto
     return np.full(n, float(given))
 
 
+@lru_cache(maxsize=256)
 def _number(given: float | str, n: int) -> float:
     if not isinstance(given, str):
         return float(given)

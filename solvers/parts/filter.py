@@ -166,7 +166,7 @@ class Filter:
             return Test(line, "filter", 0, "<=", 0, "entries that block it ≤ 0", facts=facts)
         bars = self._bars[: len(self._entries)]
         best = self._best_components(bars, levels)
-        row = int(np.argmax(levels[best] / bars[np.arange(len(bars)), best]))
+        row = int((levels[best] / bars[np.arange(len(bars)), best]).argmax())
         j = int(best[row])
         facts |= {"entry": self._entries[row], "component": j, "entries": np.array(self._entries), "components": best}
         return Test(line, "filter", float(levels[j]), "<=", float(bars[row, j]), "L_{j}(v) ≤ U_{j}(w)", facts=facts)
@@ -174,7 +174,7 @@ class Filter:
     def _best_components(self, bars: Matrix, levels: Vector) -> NDArray[np.intp]:
         """For each entry, a component on which the candidate passes it, or else the one on which it is nearest."""
         if levels.size <= _SHORT:
-            return np.asarray(np.argmin(levels / bars, axis=1))
+            return np.asarray((levels / bars).argmin(axis=1))
         probe = int(np.argmin(levels))
         best = np.full(len(bars), probe)
         for row in np.flatnonzero(bars[:, probe] < levels[probe]):
@@ -182,5 +182,5 @@ class Filter:
         return best
 
     def _beaten_by(self, levels: Vector) -> list[int]:
-        bars, probe = self._bars[: len(self._entries)], int(np.argmax(levels))
-        return [int(row) for row in np.flatnonzero(levels[probe] <= bars[:, probe]) if (levels <= bars[row]).all()]
+        bars, probe = self._bars[: len(self._entries)], int(levels.argmax())
+        return [int(row) for row in (levels[probe] <= bars[:, probe]).nonzero()[0] if (levels <= bars[row]).all()]

@@ -97,10 +97,19 @@ class EquationsStory(RootsStory):
         sizes.series(self.k, abs(sigma), looks.HISTORY)
         if sigma < 0:
             sizes.point(self.k, -sigma, _NEGATIVE, "end")
-        if self._bar != "R":
-            self.values.series(self.k, event.number("level"), styles.labelled(styles.RELAXED, self._bar))
+        self._extend_bar(event)
         self._lengths = (1.0, 1.0)
         self._aim()
+
+    def _extend_bar(self, event: ev.Model) -> None:
+        if self._bar != "R":
+            self.values.series(self.k, event.number("level"), styles.labelled(styles.RELAXED, self._bar))
+
+    def skim(self, event: ev.Event) -> None:
+        if type(event) is ev.Model:
+            self._extend_bar(event)
+        else:
+            super().skim(event)
 
     def _aim(self) -> None:
         """The line through x with the two places to be tried, on the map and as a slice."""

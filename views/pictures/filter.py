@@ -14,6 +14,7 @@ from ...solvers.events import FilterChange, Test
 from ...solvers.parts.filter import Margins
 from ..numbers import indexed
 from ..scene import Scene, Style, styles
+from ..scene.panel import Layer
 
 _FAN = np.sinh(np.linspace(-4.3, 4.3, 21)) / 2
 """Decades between the two components, on rays that are dense near a corner."""
@@ -35,11 +36,9 @@ class FilterPicture:
         title = "Filter" if run.n <= 2 else "Filter, projected on two components"
         self.panel = scene.panel("filter", title, "strip", x_label=x_label, y_label=y_label, x_log=True, y_log=True)
         self._places = {event.entry: self._place(event.vector) for event in changes}
-        self._borders: dict[int, Matrix] = {}
-        if changes and "filter_entry_margin" in run.options:
-            sizes = np.array([norm(event.vector) for event in changes])
-            borders = refused_borders(np.array([*self._places.values()]), sizes, Margins.of(run.options, run.n))
-            self._borders = dict(zip(self._places, borders, strict=True))
+        self._margins = Margins.of(run.options, run.n) if "filter_entry_margin" in run.options else None
+        self._stays: list[tuple[FilterChange, list[int]]] = []
+        """Each entry, with the steps at which it joins and leaves."""
         if changes:
             self.panel.note("It is still empty.", "empty filter")
         self._held: set[int] = set()
@@ -100,9 +99,18 @@ class FilterPicture:
         place, scope = self._places[event.entry], f"entry {event.entry}"
         self._look_at(*(self._places[entry] for entry in event.removed if entry in self._places))
         self.panel.point(place[0], place[1], _ENTRY, scope, f"#{event.entry}")
-        if event.entry in self._borders:
-            label = "refused" if self._n <= 2 else "these two cannot pass"
-            self.panel.region(self._borders[event.entry], styles.REFUSED._replace(label=label), scope)
+        self._stays.append((event, self._scene.clock.span(scope)))
+
+    def finish(self) -> None:
+        """Draw what each entry refuses, for all at once."""
+        stays = [(event, steps) for event, steps in self._stays if self._scene.shows(*steps)]
+        if not (stays and self._margins):
+            return
+        places = np.array([self._places[event.entry] for event, _ in stays])
+        borders = refused_borders(places, np.array([norm(event.vector) for event, _ in stays]), self._margins)
+        starts, ends = np.array([steps for _, steps in stays]).T
+        style = styles.REFUSED._replace(label="refused" if self._n <= 2 else "these two cannot pass")
+        self.panel.layers["region", style] = Layer.of(starts, ends, *borders.reshape(len(stays), -1).T)
 
 
 def _framed(sizes: Sequence[float]) -> tuple[float, float]:

@@ -143,6 +143,8 @@ class Map:
         affordable = min(self.sampler.affordable(_SECONDS), 400_000) / max(1, sum(t.share for t in self._terrains))
         for terrain in self._terrains:
             start, end = terrain.steps
+            if not self.scene.shows(start, end):
+                continue
             closeups = [
                 window
                 for i, ((step, window), change) in enumerate(zip(views, changes, strict=False))

@@ -10,9 +10,8 @@ _FEWEST, _MOST = 8, 40
 """How many iterations the chart looks back: the memory, within these limits."""
 
 
-def follow_decisions(chart: Panel, run: Recording) -> None:
+def follow_decisions(chart: Panel, run: Recording, steps: range) -> None:
     """Frame what is being compared: f, the reference and the trial. No window tells of a value still to come."""
-    heights: list[float] = []
     left = right = low = high = math.nan
     began = 0
 
@@ -31,7 +30,9 @@ def follow_decisions(chart: Panel, run: Recording) -> None:
             chart.views.append((step, (left, right, *ends)))
 
     back, bars = _FEWEST, [math.nan]
-    for step, (event, (k, _, _)) in enumerate(zip(run.events, run.counts, strict=True)):
+    heights = [height(event.f) for event in run.events[: steps.start] if type(event) is ev.Iteration]
+    for step in steps:
+        event, k = run.events[step], run.counts[step][0]
         if type(event) is ev.Trial:
             tried = height(event.f)
             # A trial far above everything stands on the top edge: it has plainly failed.

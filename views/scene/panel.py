@@ -64,8 +64,9 @@ class Layer:
             else:
                 yield start, end, self.numbers[self.offsets[i] : self.offsets[i + 1]]
 
-    def as_data(self, kind: str, style: Style) -> dict[str, Any]:
-        numbers, ends, samples = encoded(self.numbers), encoded(self.ends, "<i4"), np.empty(0, "<f4")
+    def as_data(self, kind: str, style: Style) -> tuple[object, ...]:
+        """In the order that `layerOf` in scene.js reads. A scene has some eighty layers, so names would weigh."""
+        numbers, steps, samples = encoded(self.numbers), encoded(self.starts + self.ends + self.offsets, "<i4"), None
         if self.grids:
             places = np.cumsum([0, *(grid.size for grid in self.grids[:-1])])
             values = np.concatenate(self.grids, axis=None, dtype=float)
@@ -74,17 +75,9 @@ class Layer:
                 numbers = np.column_stack([bases, scales]).ravel()
             else:
                 numbers.reshape(len(places), -1)[:, 6:9] = np.column_stack([bases, scales, places])
+                ends = steps[len(places) : 2 * len(places)]
                 ends[np.isnan(np.fmax.reduceat(samples, places))] = 0  # with no value at all it never shows
-        return {
-            "kind": kind,
-            "style": style._asdict(),
-            "starts": encoded(self.starts, "<i4"),
-            "ends": ends,
-            "offsets": encoded(self.offsets, "<i4"),
-            "numbers": numbers,
-            "grids": samples,
-            "texts": self.texts,
-        }
+        return kind, style, steps, numbers, samples, self.texts
 
 
 @dataclass

@@ -12,7 +12,7 @@ from .fitting import fit
 from .packing import encoded, packed
 from .panel import Clock, Panel, Slot
 from .readings import Check, Choice, Question, Track, packed_checks, packed_choices, packed_questions
-from .styles import Colour, Shape
+from .styles import Colour, Shape, Style
 
 Success = bool | Literal["doubtful"] | None
 """What colours the headline. None leaves it plain."""
@@ -77,6 +77,17 @@ class Scene:
     subjects: dict[int, str] = field(default_factory=dict)
     """The id of the panel that a step's sentence is about, if not the main one. A small screen shows that one alone."""
     clock: Clock = field(default_factory=Clock)
+    part: range | None = None
+    """If set, only these steps can be shown, with nothing below the first screen. The host has the whole."""
+
+    @property
+    def steps(self) -> range:
+        """Those that can be shown."""
+        return self.part or range(len(self.texts))
+
+    def shows(self, start: int, end: int) -> bool:
+        """Whether a mark from one step up to another can be seen."""
+        return not self.part or (start < self.part.stop and end > self.part.start)
 
     def panel(self, id: str, title: str = "", slot: Slot = "below", **settings: Any) -> Panel:
         """The panel with this id, made on first use. A panel that gets no marks is left out."""
@@ -98,17 +109,23 @@ class Scene:
 
     def pack(self) -> str:
         shown = [panel for panel in self.panels.values() if panel.layers or panel.source]
+        if self.part:
+            shown = [panel for panel in shown if panel.slot != "below"]
         for panel in shown:
             if not panel.views:
                 fit(panel)
         lines, tones = ({key: i for i, key in enumerate(keys)} for keys in (self.pseudocode, self.tones))
         places = {panel.id: i for i, panel in enumerate(shown)}
+        subjects = np.full(len(self.texts), -1, "<i4")
+        subjects[list(self.subjects)] = [places.get(id, -1) for id in self.subjects.values()]
         data = {name: getattr(self, name) for name in ("title", "headline", "message", "success", "world", "unit")}
         data |= {
+            "part": self.part and (self.part.start, self.part.stop),
             "pseudocode": list(self.pseudocode.values()),
             "glosses": self.glosses,
             "tones": [tone._asdict() for tone in self.tones.values()],
             "roster": [(row.name, row.colour, list(row.texts), list(row.texts.values())) for row in self.roster],
+            "styleFields": Style._fields,
             "panels": [panel.as_data() for panel in shown],
             "questions": packed_questions(self.questions),
             "choices": packed_choices(self.choices),
@@ -118,7 +135,7 @@ class Scene:
             "checks": packed_checks(self.checks),
             "lines": encoded([lines.get(line, -1) for line in self.lines], "<i4"),
             "groups": encoded(self.groups, "<i4"),
-            "subjects": encoded([places.get(self.subjects.get(i, ""), -1) for i in range(len(self.texts))], "<i4"),
+            "subjects": subjects,
             "stepTones": encoded([tones.get(tone, -1) for tone in self.step_tones], "<i4"),
         }
         return packed(data)

@@ -1,5 +1,6 @@
 """The jobs that the Explore page gives to a worker."""
 
+import time
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,10 +18,13 @@ from .. import links
 from ..export.findings import findings_html
 from ..families import scene_of
 from ..numbers import coordinates
+from ..pictures.plane import PlaneChoice
 from ..scene import Scene
 
 APP_LIMITS = Limits(events=20_000, seconds=10)
 _VECTOR_BUDGET = 96 * 2**20
+_QUICK = 0.6
+"""A run that takes more seconds is told whole, so that nobody waits for it twice."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,11 @@ class Picture:
     packed: str
     title: str
     iterations: list[int]
+    whole: bool
 
     @classmethod
     def of(cls, scene: Scene) -> "Picture":
-        return cls(scene.pack(), scene.title, scene.groups)
+        return cls(scene.pack(), scene.title, scene.groups, not scene.part)
 
     def step_at(self, step: int | None, iteration: int | None) -> int:
         """The step that a link means. The iteration wins if the step is not in it."""
@@ -89,18 +94,25 @@ def settle(query: Mapping[str, str]) -> Shown:
     return Shown(reading, problem.about, problem.kind, problem.n, any_n, start, sliders)
 
 
-def explore(query: Mapping[str, str]) -> Shown:
-    shown = settle(query)
+def explore(query: Mapping[str, str], around: int | None = None) -> Shown:
+    """With `around`, the picture may hold only the steps near that iteration. `whole_scene` then gives them all."""
+    shown, began = settle(query), time.process_time()
     reading, experiment = shown.reading, shown.reading.experiment
     try:
         run = record(experiment)
     except problems.InputError as error:
         reading.faults["run"] = error
         return shown
+    if time.process_time() - began > _QUICK or run.method.family == "own":  # ours give the same run every time
+        around = None
     example = example_of(query)
     moment = example.moment.find(run.events) if example and example.moment else None
     ended = replace(run, events=(), counts=(), problem=None, samples={})
-    return replace(shown, picture=Picture.of(scene_of(run, reading.plane)), moment=moment, ended=ended)
+    return replace(shown, picture=Picture.of(scene_of(run, reading.plane, around)), moment=moment, ended=ended)
+
+
+def whole_scene(experiment: Experiment, plane: PlaneChoice) -> str:
+    return scene_of(record(experiment), plane).pack()
 
 
 def findings(ended: Recording) -> str:

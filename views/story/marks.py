@@ -37,6 +37,7 @@ _BAR_AHEAD = styles.REFERENCE._replace(label="", name="the reference R")
 _NEEDLE = Style("ink", shape="triangle", size=5.5, z=3, pin=True)
 _RADIUS_NOW = looks.HERE._replace(colour="blue")
 _END_COLOURS: dict[str, styles.Colour] = {"good": "good", "doubtful": "orange", "neutral": "muted", "bad": "bad"}
+_DRAW = {kind: "draw_" + name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
 _PAGE = 40
 _MOST_CHARTS = 12
 
@@ -92,10 +93,14 @@ class Marks(State):
         """Called once, after the last event."""
         self.slices.finish()
         self.map.finish()
+        self.filter.finish()
         if self.values.slot == "strip":
-            follow_decisions(self.values, self.run)
+            follow_decisions(self.values, self.run, self.scene.steps)
         name_subjects(self.scene, self.run)
-        draw_errors(self.scene, self.errors, self.run)
+        if self.scene.part:  # it has no charts below the first screen
+            self._charts = [chart for chart in self._charts if chart.slot != "below"]
+        else:
+            draw_errors(self.scene, self.errors, self.run)
         groups = np.array(self.scene.groups)
         starts = np.flatnonzero(np.diff(groups, prepend=-1))
         k, far = groups[starts], np.full(starts.size, math.inf)
@@ -103,6 +108,26 @@ class Marks(State):
         for chart in self._charts:
             if chart.layers:
                 chart.layers["box", styles.CURSOR] = cursor
+
+    def draw(self, event: ev.Event) -> None:
+        getattr(self, _DRAW[type(event)])(event)
+
+    def skim(self, event: ev.Event) -> None:
+        """In place of `draw`, outside the part that is told: only what stays on the first screen in later iterations."""
+        if type(event) is ev.Iteration:
+            self.extend_path(event)
+        elif type(event) is ev.Start:
+            self.draw_start(event)
+        elif type(event) is ev.Test:
+            if event.name == "ratio" and not self.gauge.layers:
+                self._draw_thresholds(event.right)
+        elif self.step < self.scene.steps.start:
+            if type(event) is ev.Reference:
+                self._extend_reference(event)
+            elif type(event) is ev.FilterChange:
+                self.draw_filter_change(event)
+            elif type(event) is ev.Verdict and event.rejected and (tried := self.tried(event)):
+                self.cross_out(tried.event, event)
 
     def draw_start(self, event: ev.Start) -> None:
         self.draw_background()
@@ -112,10 +137,13 @@ class Marks(State):
         self.map.point(event.x, styles.START, "end")
         self.map.focus(event.x, (self.map.window[1] - self.map.window[0]) / 10)
 
-    def draw_iteration(self, event: ev.Iteration) -> None:
+    def extend_path(self, event: ev.Iteration) -> None:
         self.map.series(event.x, self.path_style)
-        self.map.point(event.x, styles.CURRENT, "iteration")
         self.values.series(self.k, event.f, styles.labelled(styles.VALUE, self.value_name))
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        self.extend_path(event)
+        self.map.point(event.x, styles.CURRENT, "iteration")
         self.values.point(self.k, event.f, looks.PINNED_HERE, "iteration")
         if not math.isnan(event.g_norm):
             if not self.norms.layers and self.option("tol") > 0:
@@ -125,11 +153,14 @@ class Marks(State):
         if self.previous and not (self.trials and self.trials[-1].event.x is event.x):
             self.map.focus(event.x, distance(event.x, self.previous.x))
 
-    def draw_reference(self, event: ev.Reference) -> None:
+    def _extend_reference(self, event: ev.Reference) -> None:
         self.values.series(self.k, event.value, styles.labelled(styles.REFERENCE, "R"))
-        self.values.box((self.k, self.k + 1.7, event.value, event.value), _BAR_AHEAD, "iteration", "R")
         if "relaxed" in event.facts:
             self.values.series(self.k, event.number("relaxed"), styles.labelled(styles.RELAXED, "T"))
+
+    def draw_reference(self, event: ev.Reference) -> None:
+        self._extend_reference(event)
+        self.values.box((self.k, self.k + 1.7, event.value, event.value), _BAR_AHEAD, "iteration", "R")
         if event.remembered > 1:
             window = (self.k - event.remembered + 1, self.k, -math.inf, math.inf)
             self.values.box(window, styles.MEMORY, "iteration")
@@ -309,15 +340,12 @@ class Marks(State):
         trial, scope = tried.event, f"judged {tried.number}"
         self.scene.end(f"open {tried.number}", scope)
         self.expire(scope)
-        kept_inside = event.reason == ev.Reason.NOT_KEPT
-        self.map.point(trial.x, looks.VERDICTS["inner" if kept_inside else tone], scope)
-        if event.rejected and not kept_inside:
-            self.map.point(trial.x, styles.PAST_REJECTED, "end")
-        elif tone == "inner":
+        self.map.point(trial.x, looks.VERDICTS["inner" if event.reason == ev.Reason.NOT_KEPT else tone], scope)
+        if tone == "inner":
             self.map.line([tried.origin, trial.x], styles.INNER_PATH, "iteration")
         self.values.point(self.k + 1, trial.f, _QUIET[tone], scope)
         if event.rejected:
-            self.values.point(self.k + 1, trial.f, _SMALL[tone], "end")
+            self.cross_out(trial, event)
         if self.on_slice(tried):
             self.slices.panel.point(self.place(tried), trial.f, _QUIET[tone], "slice")
         for test in tried.tests[-3:]:
@@ -326,6 +354,12 @@ class Marks(State):
         if tried.tests and (ratio := next((t for t in tried.tests if t.name == "ratio"), None)):
             style = _SMALL["accepted" if ratio.passed else "rejected"]
             self.ratios.point(self.k, min(max(ratio.left, -1e9), 1e9), style, "end")
+
+    def cross_out(self, trial: ev.Trial, verdict: ev.Verdict) -> None:
+        """The small marks that a rejected trial leaves for good."""
+        if verdict.reason != ev.Reason.NOT_KEPT:
+            self.map.point(trial.x, styles.PAST_REJECTED, "end")
+        self.values.point(self.k + 1, trial.f, _SMALL[self.tone(verdict)], "end")
 
     def on_slice(self, tried: Tried) -> bool:
         """Whether the slice on show goes through this trial."""

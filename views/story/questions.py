@@ -19,11 +19,11 @@ _PROMPTS = {
 _RADIUS = "A step of length ⟨1⟩ in the radius Δ = ⟨2⟩ had the ratio r = ⟨0⟩. What happens to the radius?"
 
 
-def questions_on_tests(events: Sequence[ev.Event], vector: str) -> list[Question]:
+def questions_on_tests(events: Sequence[ev.Event], steps: range, vector: str) -> list[Question]:
     """One for each test of a trial. Where a test always settles the verdict, it is the verdict that is asked for."""
     asked: list[tuple[int, ev.Test, bool]] = []
     unsettling = set()
-    for step, test in enumerate(events):
+    for step, test in enumerate(events[steps.start : steps.stop], steps.start):
         if type(test) is not ev.Test or test.trial is None or test.name in _FOREGONE:
             continue
         after = events[step + 1] if step + 1 < len(events) else test

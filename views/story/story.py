@@ -1,6 +1,7 @@
 """The walk over a run's events that makes its scene."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..scene import Check, Choice, Scene
 from ..scene.scene import Success
 from .arithmetic import Arithmetic
 from .iterations import iteration_columns
+from .part import Part
 from .questions import question_on_radius, questions_on_tests, why_radius
 from .sentences import Sentences
 from .state import Tried
@@ -21,7 +23,7 @@ from .tracks import Tracks
 
 _LISTED_UP_TO, _FIRST = 6, 2
 """With more variables than this, the table has only the first components of x, g and d."""
-_HANDLERS = {kind: name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
+_SAY = {kind: "say_" + name.replace("-", "_") for kind, name in ev.EVENT_NAMES.items()}
 
 _ENDINGS: dict[str, Success] = {"good": True, "doubtful": "doubtful", "neutral": None, "bad": False}
 
@@ -52,23 +54,47 @@ class Story(Sentences):
         self._judged: tuple[int, float, float] | None = None
         """The step of the latest verdict and its trial's ratio and length, until the radius has been asked about."""
 
-    def tell(self) -> Scene:
-        scene, run = self.scene, self.run
+    def tell(self, part: Part | None = None) -> Scene:
+        """Of a `part`, the first screen alone. The events around it are only skimmed."""
+        scene, events = self.scene, self.run.events
+        scene.part, told = (part.shown, part.told) if part else (None, range(len(events)))
         tracks = Tracks(self.variables)
-        for self.step, (event, (self.k, _, _)) in enumerate(zip(run.events, run.counts, strict=True)):
-            name = _HANDLERS[type(event)]
-            scene.advance(self.k, line=event.line)
-            self.read(event)
+        for event in self._walk(range(told.start)):
+            self.variables.advance()
+            self._pass_by(event, tracks)
+        tracks.note(max(told.start - 1, 0), self.variables.now)
+        for event in self._walk(told):
             if changes := self.variables.advance():
                 tracks.note(self.step, changes)
             self.close_scopes(event)
             self._annotate(event)
-            getattr(self, f"draw_{name}")(event)
-            scene.texts[-1] = getattr(self, f"say_{name}")(event)
+            self.draw(event)
+            scene.texts[-1] = getattr(self, _SAY[type(event)])(event)
+        for event in self._walk(range(told.stop, len(events))):
+            self._pass_by(event, tracks)
         self.finish()
-        scene.variables, scene.table = tracks.used(), self._table()
-        scene.questions += questions_on_tests(run.events, self.traits.vector)
+        scene.variables, scene.table = tracks.used(), {} if part else self._table()
+        scene.questions += questions_on_tests(events, told, self.traits.vector)
         return scene
+
+    def _walk(self, steps: range) -> Iterator[ev.Event]:
+        """Each event, once the scene has a step for it and it has been read."""
+        events, counts, advance = self.run.events, self.run.counts, self.scene.advance
+        for step in steps:
+            event, self.step, self.k = events[step], step, counts[step][0]
+            advance(self.k, "", event.line, self._tone_of(event))
+            self.read(event)
+            yield event
+
+    def _tone_of(self, event: ev.Event) -> str:
+        return self.tone(event) if type(event) is ev.Verdict else "safeguard" if type(event) is ev.Safeguard else ""
+
+    def _pass_by(self, event: ev.Event, tracks: Tracks) -> None:
+        if type(event) is ev.Iteration:
+            self.close_scopes(event)
+        if type(event) is ev.Iteration or type(event) is ev.Start:
+            tracks.note(self.step, {"x": event.x})  # by which the player finds where the next run leaves this one
+        self.skim(event)
 
     def row(self, event: ev.Iteration) -> dict[str, str]:
         """What a family adds to the iterate's row in the table."""
@@ -96,7 +122,7 @@ class Story(Sentences):
         return table if self._rows else {}
 
     def _annotate(self, event: ev.Event) -> None:
-        """The step's tone and inequality, and the question about the radius."""
+        """The step's inequality, its row in the table, and the question about the radius."""
         scene, step = self.scene, self.step
         if type(event) is ev.Iteration:
             self._rows.append(self.row(event))
@@ -106,14 +132,11 @@ class Story(Sentences):
             scene.checks[step] = self._checks[id(event)] = self._arithmetic.check(event)
         elif type(event) is ev.Trial and event.role == "step" and self.run.method.family != "own":
             self._offer_choice(self.trials[-1])
-        elif type(event) is ev.Safeguard:
-            scene.step_tones[-1] = "safeguard"
         elif type(event) is ev.Region and self.last_region:
             self._ask_radius(self.last_region.radius, event.radius, event)
         elif type(event) is ev.ParameterChange and event.name == "radius":
             self._ask_radius(event.old, event.new, event)
         elif type(event) is ev.Verdict:
-            scene.step_tones[-1] = self.tone(event)
             if event.accepted and self._rows:
                 self._rows[-1]["accepted by"] = event.reason.replace("-", " ")
             self._show_deciding_test(event)
@@ -142,7 +165,8 @@ class Story(Sentences):
             return
         ratio = next((test for test in tried.tests if test.name == "ratio"), None)
         deciding = ratio if ratio and event.reason == ev.Reason.POOR_RATIO else tried.tests[-1]
-        self.scene.checks[self.step] = self._checks[id(deciding)]
+        if check := self._checks.get(id(deciding)):
+            self.scene.checks[self.step] = check
         if ratio and "Δ" in self.variables.symbols and math.isfinite(length := tried.length):
             self._judged = self.step, ratio.left, length
 

@@ -22,7 +22,8 @@ def name_subjects(scene: Scene, run: Recording) -> None:
     turned_to = {step: panel.id for panel in own for step, _ in panel.views}
     near = "closeup" if "closeup" in scene.panels else "map"
     subject = "map"
-    for step, event in enumerate(run.events):
+    for step in scene.steps:
+        event = run.events[step]
         if type(event) is ev.Test:
             subject = _OF_TESTS.get(event.name) or turned_to.get(step, near)
         elif type(event) is ev.Trial:

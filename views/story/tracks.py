@@ -15,7 +15,6 @@ class Tracks:
             name: Track(name, symbol.meaning, name in variables.constants) for name, symbol in variables.symbols.items()
         }
         self._latest: dict[str, Value] = {}
-        self.note(0, variables.now)
 
     def used(self) -> list[Track]:
         return [track for track in self._tracks.values() if track.steps]

@@ -38,29 +38,37 @@ def show_player(
     stops: Sequence[Mapping[str, Any]] = (),
     link: Mapping[str, str] | None = None,
     on_pick: Callable[[str, float, float], None] | None = None,
+    on_place: Callable[[object], None] | None = None,
     on_centre: Callable[[int], None] | None = None,
     version: int = 0,
     stop: int = 0,
-) -> None:
+    eager: bool = False,
+) -> str:
     """Show a packed scene. Stepping stays in the browser, and a rerun with the same scene and `version` leaves it be.
 
     A new scene opens at `step`; with None, at its end if the last one was at its end, and else at its start.
     `stops` are the guide's: see `Stop` in guide.js. `link` is the page's query, to which
-    the player adds the step. `on_pick` gets a panel's id and the point that was clicked.
+    the player adds the step. `on_pick` gets a panel's id and the point that was clicked, and `on_place` the iteration
+    then on show.
     With a list of scenes, each stop also has the number of its `scene`.
+    If the scene is a part, the player asks for the whole by the id that this returns: when it needs it, or at once
+    if `eager`.
     """
 
     def picked() -> None:
         pick = st.session_state[key].get("pick")
         if on_pick and isinstance(pick, Mapping) and all(isinstance(pick.get(axis), int | float) for axis in "xy"):
+            if on_place:
+                on_place(pick.get("place"))
             on_pick(str(pick.get("panel")), float(pick["x"]), float(pick["y"]))
 
     def centred() -> None:
         if on_centre and isinstance(at := st.session_state[key].get("centre"), int):
             on_centre(at)
 
+    id = f"{key} {zlib.crc32((packed if isinstance(packed, str) else ''.join(packed)).encode())} {version}"
     data = {
-        "id": f"{key} {zlib.crc32((packed if isinstance(packed, str) else ''.join(packed)).encode())} {version}",
+        "id": id,
         "scene": packed,
         "step": step,
         "stops": list(stops),
@@ -68,5 +76,7 @@ def show_player(
         "link": None if link is None else urlencode(link, safe=","),
         "picks": on_pick is not None,
         "centres": on_centre is not None,
+        "eager": eager,
     }
     _component()(key=key, data=data, on_pick_change=picked, on_centre_change=centred)
+    return id

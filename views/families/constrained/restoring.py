@@ -51,6 +51,11 @@ class RestoringStory(ConstrainedStory):
     def row(self, event: ev.Iteration) -> dict[str, str]:
         return {"h": num(event.number("violation"))}
 
+    def skim(self, event: ev.Event) -> None:
+        """Walls, weights and contours build on every step before, so all are drawn."""
+        self.close_scopes(event)
+        self.draw(event)
+
     def draw_region(self, event: ev.Region) -> None:
         self._square(event.radius, _SQUARE)
         if self.site and self.n == 2 and np.isfinite(self.site.J).all():

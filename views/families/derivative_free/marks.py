@@ -85,15 +85,28 @@ class OrbitDrawing(Story):
         if self._closeup:
             self._closeup.show(self.rbf)
 
-    def draw_iteration(self, event: ev.Iteration) -> None:
+    def skim(self, event: ev.Event) -> None:
+        if type(event) is ev.Trial:
+            self._deposit(event)
+        else:
+            super().skim(event)
+
+    def _deposit(self, trial: ev.Trial) -> None:
+        self.bank.add(int(trial.number("number", 0)), trial.x, trial.f)
+        if trial.role != "step":
+            self.scene.step_tones[-1] = "sample"
+
+    def extend_path(self, event: ev.Iteration) -> None:
         if self.n > 1:  # on a graph, chords between iterates would pass for a model
             self.map.series(event.x, self.path_style)
-        self.map.point(event.x, styles.CURRENT, "iteration")
-        number = int(event.number("centre", 0))
         if not self.bank.points:
-            self.bank.add(number, event.x, event.f)
+            self.bank.add(int(event.number("centre", 0)), event.x, event.f)
             self.map.focus(event.x, 1.2 * event.number("radius") * self._longest)
-        self.bank.centre(number, event.f)
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
+        self.extend_path(event)
+        self.map.point(event.x, styles.CURRENT, "iteration")
+        self.bank.centre(int(event.number("centre", 0)), event.f)
         if self.rbf and self._beside:
             self._beside.panel.note("as it was before this iteration", "fitted")
 
@@ -185,7 +198,7 @@ class OrbitDrawing(Story):
 
     def draw_trial(self, event: ev.Trial) -> None:
         tried, number = self.trials[-1], int(event.number("number", 0))
-        self.bank.add(number, event.x, event.f)
+        self._deposit(event)
         style = styles.TRIAL if event.role == "step" else _SAMPLE
         self.bank.chart.point(number + 1, event.f, style._replace(label="", size=4.5), "trial")
         self.map.arrow(tried.origin, event.x, styles.STEP._replace(colour=style.colour), "trial")
@@ -198,7 +211,6 @@ class OrbitDrawing(Story):
             if self._section:
                 self._section.trial(event.x, style)
         else:
-            self.scene.step_tones[-1] = "sample"
             self.map.point(event.x, style, "trial")
             self.map.focus(tried.origin, 1.2 * tried.length)
             self._follow()

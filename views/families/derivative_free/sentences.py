@@ -19,7 +19,6 @@ class OrbitStory(OrbitDrawing):
 
     def _annotate(self, event: ev.Event) -> None:
         if type(event) is ev.Verdict and event.reason == Reason.BETTER:  # no step is judged, so nothing is asked
-            self.scene.step_tones[-1] = self.tone(event)
             entries = {"re-centred": "yes"}
         else:
             super()._annotate(event)

@@ -52,6 +52,13 @@ class HtsaStory(ImplicitStory):
             self._draw_gradients(event)
             self._draw_mix(event)
 
+    def skim(self, event: ev.Event) -> None:
+        super().skim(event)
+        if type(event) is ev.Model and event.kind != "line":
+            self._recent.append(event)
+            if event.line == "subspace":
+                self.map.series(event.centre, styles.PATH)
+
     def _move_on(self, x: Vector) -> None:
         """The flow step's point is now x, though the iteration is not over."""
         self.scene.end("iteration", f"judged {len(self.trials) - 1}")

@@ -43,12 +43,23 @@ class MemoryStory(SearchStory):
             chart.line([(self.k, 0), (self.k, self.option("pairs"))], looks.UNSEEN)
         return chart
 
-    def draw_memory(self, model: ev.Model, at: float) -> None:
-        """Take in the move that led to this model, and show those that its matrix holds."""
+    def skim(self, event: ev.Event) -> None:
+        super().skim(event)
+        if type(event) is ev.Model and "pairs" in event.facts:
+            self._take_in(event)
+        elif type(event) is ev.Safeguard and event.name == "pair-refused":
+            self._latest = None
+
+    def _take_in(self, model: ev.Model) -> int:
+        """The move that led to this model. Returns how many its matrix holds."""
         if self._latest:
             self.moves.append((self._latest, model))
         count = int(model.number("pairs", 0))
         self._latest, self.moves = model, self.moves[-count:] if count else []
+        return count
+
+    def draw_memory(self, model: ev.Model, at: float) -> None:
+        count = self._take_in(model)
         self._count_chart().series(at, count, _COUNT)
         self.scene.end("memory")
         self._draw_moves(self.moves, _REMEMBERED, "memory")

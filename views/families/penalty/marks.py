@@ -80,11 +80,20 @@ class PenaltyDrawing(Story):
         self.landscape.update(first.number("mu") if first else self.option("weight"))
         self.landscape.draw_constraints()
 
-    def draw_iteration(self, event: ev.Iteration) -> None:
+    def skim(self, event: ev.Event) -> None:
+        if type(event) is ev.ParameterChange:
+            self.draw_parameter_change(event)
+        else:
+            super().skim(event)
+
+    def extend_path(self, event: ev.Iteration) -> None:
         self.landscape.rescale(event.array("scales") if "scales" in event.facts else np.ones(self.landscape.count))
         self.landscape.update(event.number("mu"), event.number("epsilon"))
         if self.jumped:
             self.map.panel.series(math.nan, math.nan, styles.PATH)
+        super().extend_path(event)
+
+    def draw_iteration(self, event: ev.Iteration) -> None:
         super().draw_iteration(event)
         self.kkt.show(self.step)
         for chart, lines in _SERIES.items():

@@ -93,6 +93,12 @@ class SimplexStory(Story):
         if model := self.ahead(ev.Model, 2):
             self._show(model)
 
+    def skim(self, event: ev.Event) -> None:
+        if type(event) is ev.Model and self.n == 2 and self.step < self.scene.steps.start:
+            self._outline(event.array("corners"), _PAST, "end")
+        elif type(event) is not ev.Verdict:
+            super().skim(event)
+
     def _frame(self, model: ev.Model) -> None:
         """Fit the close-up to the simplex and the points that its move may try."""
         corners, centre = model.array("corners"), model.array("centroid")

@@ -1,5 +1,6 @@
 """A visitor's settings. They live outside the widgets, as a link's query, and so survive a change of page."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -24,6 +25,10 @@ class Settings:
     step: int | Literal["keep", "moment"] | None = None
     iteration: int | None = None
     """Where the next run opens."""
+    around: int | Literal["here"] | None = None
+    """After a new start, the iteration that the player will show. A long run is then sent in part."""
+    looking_at: int = 0
+    """The iteration on show, when the player last said so. If that is out of date, it only costs a fetch."""
     version: int = 0
     """Counts the changes, so that choosing the same example again goes back to its moment."""
     link_faults: list[str] = field(default_factory=list)
@@ -43,6 +48,12 @@ class Settings:
         self.query |= {key: value for key, value in changes.items() if value or key == "formula"}
         self.step, self.iteration, self.link_faults, self.loaded = step, None, [], None
         self.version, self.inherited = self.version + 1, set()
+        self.around = None if gone != {"x0", "through"} else 0 if step == 0 else "here"
+
+    def look_at(self, iteration: object) -> None:
+        """As the player reports it, with -1 for the run's end."""
+        if isinstance(iteration, int):
+            self.looking_at = iteration if iteration >= 0 else sys.maxsize
 
     def open_example(self, solver: str, example: Example) -> None:
         self.change(links.query_of(Experiment.of_example(solver, example)), self.query, "moment")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ....problems.errors import InputError
 from ...export.html import page_of
-from ...server.explore_jobs import Shown
+from ...server.explore_jobs import Shown, whole_scene
 from ...server.pool import POOL
 from ..shell import compute, notice
 from .state import Settings
@@ -20,17 +20,13 @@ def take_away(state: Settings, shown: Shown) -> None:
     from ...export.python_code import python_lines
     from ...server.file_jobs import latex_file, table_file, trace_file
 
+    def page() -> str:
+        packed = picture.packed if picture.whole else POOL.call(whole_scene, experiment, shown.reading.plane)
+        return page_of(packed, picture.title)
+
     name = "run" if state.loaded else f"{experiment.solver}-{experiment.problem or 'formula'}"
     # Each file is made when its button is pressed.
-    files = [
-        (
-            "Player (HTML)",
-            "html",
-            "text/html",
-            partial(page_of, picture.packed, picture.title),
-            "Plays with no server and no network.",
-        )
-    ]
+    files = [("Player (HTML)", "html", "text/html", page, "Plays with no server and no network.")]
     if not state.loaded:
         files += [
             (
