@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stepscope.problems.errors import InputError
 from stepscope.problems.kinds import KINDS
@@ -11,7 +12,7 @@ from stepscope.solvers import registry
 from stepscope.views import links
 from stepscope.views.export.statement import on_one_line
 from stepscope.views.server.explore_jobs import Shown, example_of, explore, findings, first_query
-from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient
+from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient, start_box
 from stepscope.views.web.explore.solver_picker import solver_picker
 from stepscope.views.web.explore.state import Settings, settings
 from stepscope.views.web.explore.takeaway import open_file, take_away
@@ -24,7 +25,7 @@ from stepscope.views.web.widgets import bound
 
 def render() -> None:
     state = settings()
-    shown = _resolve(state)
+    shown, state.resolved = state.resolved or _resolve(state), None
     faults = [*state.link_faults, *map(str, shown.reading.faults.values())]
     if shown.reading.faults:
         failed = shown.reading.faults.keys() & {"formula", "problem", "run"}
@@ -34,8 +35,7 @@ def render() -> None:
     elif not shown.reading.faults.keys() & {"formula", "run"}:
         state.last_good = shown
     # Each part has a fixed place, so that a message above the player does not mount it anew.
-    above, stage, below = st.container(key="above"), st.container(), st.container()
-    with above:
+    with st.container(key="above"):
         _examples(state, shown)
         for fault in faults[:6]:
             notice(fault)
@@ -44,18 +44,42 @@ def render() -> None:
         else:
             notice("This is the saved trace that you opened. Change any setting to go back to your own run.", "info")
         diagnosis = st.empty()
-    with stage:
-        part = _player(state, shown)
     with st.sidebar:
-        problem_picker(state, shown)
+        start = problem_picker(state, shown)
         solver_picker(state, shown)
-    with below:
+    _run(state, shown, state.version, _surroundings(state, shown), start, diagnosis)
+    open_file(state)
+
+
+def _surroundings(state: Settings, shown: Shown) -> object:
+    """All that the page around `_run` is made from. None if it has a message, which any change outdates."""
+    if state.link_faults or shown.reading.faults or state.loaded:
+        return None
+    return state.query | {"x0": ""}, shown.n, shown.about, shown.reading.experiment.solver, example_of(state.query)
+
+
+@st.fragment
+def _run(
+    state: Settings, shown: Shown, version: int, surroundings: object, start: DeltaGenerator, diagnosis: DeltaGenerator
+) -> None:
+    """What depends on the start. A new start runs this alone, unless the rest of the page changes with it."""
+    if state.version != version:
+        shown = _resolve(state)
+        if surroundings is None or surroundings != _surroundings(state, shown):
+            state.resolved = shown
+            st.rerun()
+        state.last_good = shown
+    with st.container():
+        part = _player(state, shown)
+    with start:
+        start_box(state, shown)
+    with st.container():
         if shown.reading.experiment.formula is not None and state.loaded is None:
             show_gradient(shown)
         take_away(state, shown)
-        open_file(state)
         answer_questions(state, shown.reading)
         send_whole(state, part, shown.reading)
+    diagnosis.empty()
     if shown.ended and state.loaded is None:
         with suppress(InputError):  # a diagnosis that takes too long is just left out
             if found := compute(findings, shown.ended, seconds=15):
@@ -184,7 +208,7 @@ def _player(state: Settings, shown: Shown) -> str | None:
         on_place=state.look_at,
         on_centre=lambda at: state.change({"through": str(at)}, step="keep"),
         version=state.version if state.step == "moment" else 0,
-        eager=not shown.picture.whole and has_time_to_spare(state),
+        part="" if shown.picture.whole else "eager" if has_time_to_spare(state) else "patient",
     )
     return None if shown.picture.whole else id
 

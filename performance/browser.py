@@ -95,7 +95,7 @@ def _ask_for_a_run(page: Page, what: str, draws: list[float]) -> None:
         field.fill(f"{0.1 + 0.9 * draws[0]:.3f}")
         field.press("Enter")
     page.wait_for_function("answered => times.length > answered", arg=answered)
-    page.wait_for_timeout(400)
+    page.wait_for_timeout(1000)  # by when the whole of a long run has followed its part
 
 
 def new_runs(browser: Browser, ours: Server, release: Server) -> Iterator[Row]:

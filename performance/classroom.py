@@ -10,14 +10,13 @@ from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
 import numpy as np
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import connect
 from websockets.typing import Subprotocol
 
 from ..studies.process import CORES
 from .harness import Server, released, serving
 from .report import Row
+from .student import Student
 
 STUDENTS, PAUSE, SECONDS = 60, 10.0, 90.0
 _RUNS = (
@@ -30,6 +29,8 @@ _RUNS = (
     ("sort-orbit", "himmelblau"),
     ("exact-penalty", "circle"),
 )
+_PLACES = (0, 5, -1)
+"""Students look at the first iteration, a later one and the end, in turn."""
 _HEAVY = urlencode(
     {"formula": "sum(sin(x[i] x[i+1])^2 + i (x[i] - 1)^4, i = 1..n-1)", "n": 500, "solver": "newton", "tol": 0}
 )
@@ -37,6 +38,8 @@ _HEAVY = urlencode(
 
 @dataclass
 class Tally:
+    far: bool = False
+    """Whether every student jumps to a far step of every run, and so needs all of it."""
     answers: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     memory: list[int] = field(default_factory=list)
@@ -46,38 +49,6 @@ class Tally:
     @property
     def in_time(self) -> bool:
         return not self.errors and bool(np.percentile(self.answers, 95) <= 2)
-
-
-class Student:
-    def __init__(self, socket: ClientConnection, query: str) -> None:
-        self._socket, self._query = socket, query
-        self._start_box = ""
-        self.received = 0
-
-    async def _reply(self) -> ForwardMsg:
-        data = await self._socket.recv(decode=False)
-        self.received += len(data)
-        reply: ForwardMsg = ForwardMsg.FromString(data)
-        return reply
-
-    async def ask(self, start: str = "") -> list[str]:
-        """Open the page, or type a new start, and wait for the whole answer. Returns what was wrong with it."""
-        message = BackMsg()
-        message.rerun_script.query_string = self._query
-        if start:
-            message.rerun_script.widget_states.widgets.add(id=self._start_box, string_value=start)
-        await self._socket.send(message.SerializeToString())
-        faults, drawn = [], False
-        while (reply := await self._reply()).WhichOneof("type") != "script_finished":
-            element = reply.delta.new_element
-            if element.text_input.label == "Start":
-                self._start_box = element.text_input.id
-            if element.HasField("exception") or 'role="alert"' in element.html.body:
-                faults.append(element.exception.message or element.html.body)
-            if element.HasField("bidi_component"):  # its link shows whose run it is
-                data = element.bidi_component.json or element.bidi_component.mixed.json
-                drawn |= not start or f"x0={start}" in data[-500:] + data[:500]
-        return faults if drawn else [*faults, f"no picture for {start}"]
 
 
 async def _attend(server: Server, lesson: str, seat: int, query: str, tally: Tally, seconds: float) -> None:
@@ -91,8 +62,10 @@ async def _attend(server: Server, lesson: str, seat: int, query: str, tally: Tal
         for turn in range(int(seconds / PAUSE) + 1):
             began = first + turn * PAUSE  # an answer that makes the next question late counts against that one too
             await asyncio.sleep(began - time.monotonic())
-            start = ",".join(f"{rng.uniform(-2, 2):.3f}1" for _ in "xy") if turn else ""
-            tally.errors += await asyncio.wait_for(student.ask(start), 60)
+            start = ",".join(f"{rng.uniform(-2, 2):.3f}1" for _ in "xy")
+            asking = student.type_start(start, _PLACES[(seat + turn) % 3]) if turn else student.open()
+            tally.errors += await asyncio.wait_for(asking, 60)
+            tally.errors += await asyncio.wait_for(student.look_far(tally.far), 60)
             tally.answers.append(time.monotonic() - began)
         tally.sent += student.received
 
@@ -102,11 +75,11 @@ async def _hog(server: Server) -> None:
     for turn in range(10**6):
         address = server.url.replace("http", "ws") + "/_stcore/stream"
         async with connect(address, subprotocols=[Subprotocol("streamlit")], max_size=None, proxy=None) as socket:
-            await Student(socket, f"{_HEAVY}&max_iterations={9000 + turn}").ask()
+            await Student(socket, f"{_HEAVY}&max_iterations={9000 + turn}").open()
 
 
-async def _lesson(server: Server, students: int, seconds: float, hog: bool) -> Tally:
-    tally, lesson = Tally(), f"{students} {seconds} {hog}"
+async def _lesson(server: Server, students: int, seconds: float, hog: bool, far: bool) -> Tally:
+    tally, lesson = Tally(far), f"{students} {seconds} {hog}{' far' * far}"
 
     async def watch() -> None:
         while True:
@@ -125,9 +98,9 @@ async def _lesson(server: Server, students: int, seconds: float, hog: bool) -> T
     return tally
 
 
-def _run(server: Server, students: int, seconds: float, hog: bool = False) -> Tally:
+def _run(server: Server, students: int, seconds: float, hog: bool = False, far: bool = False) -> Tally:
     began = server.cpu()
-    tally = asyncio.run(_lesson(server, students, seconds, hog))
+    tally = asyncio.run(_lesson(server, students, seconds, hog, far))
     tally.cpu = server.cpu() - began
     return tally
 
@@ -179,6 +152,10 @@ def measure() -> Iterator[Row]:
             ours, theirs = (factor * getattr(each, part) / len(each.answers) for each in (now, then))
             measured = f"{ours / theirs:.2f}× ({ours:.0f} against {theirs:.0f} {unit})"
             yield f"{what} for each answer, against the first release", "0.5×", measured, ours <= theirs / 2
+        far = _run(server, STUDENTS, SECONDS, far=True)
+        yield _answers("the same if each then jumps to a far step", far)
+        ratio = far.cpu / len(far.answers) / (then.cpu / len(then.answers))
+        yield "CPU for each answer with its jump, against the first release", "", f"{ratio:.2f}×", True
         room = _capacity(server, now.cpu / len(now.answers))
         measured = f"{room / max(1, room_then):.1f}× ({room} against {room_then})"
         yield (

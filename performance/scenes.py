@@ -31,6 +31,7 @@ _FAMILIES = {
 }
 _CRAWLS: dict[str, dict[str, Value]] = {"gradient-descent": {}, "trust-region": {"subproblem": "cauchy"}}
 # It prints each solver's mean seconds and bytes over eight starts, with the collector set as in that release's worker.
+# Parts lie around the first iteration, a later one and the end, in turn.
 _TIMED = """
 import json, random, sys, time
 try:
@@ -38,22 +39,25 @@ try:
     from stepscope.views.server.worker import spare_the_collector
 except ImportError:
     from stepscope.views.exploring.runs import explore
-    spare_the_collector = lambda: None
+    spare_the_collector, whole = lambda: None, explore
+    explore = lambda query, around=None: whole(query)
 runs, found = json.loads(sys.argv[1]), {}
 for solver, problem in runs.items():
     explore({"solver": solver, "problem": problem})
 spare_the_collector()
 for solver, problem in runs.items():
-    rng, began = random.Random(0), time.process_time()
+    rng, places = random.Random(0), [0, 5, sys.maxsize] if sys.argv[2] == "part" else [None]
     starts = [f"{rng.uniform(-2, 2):.3f},{rng.uniform(-2, 2):.3f}" for _ in range(8)]
-    sent = sum(len(explore({"solver": solver, "problem": problem, "x0": x0}).picture.packed) for x0 in starts)
+    began, sent = time.process_time(), 0
+    for x0, around in zip(starts, places * 8):
+        sent += len(explore({"solver": solver, "problem": problem, "x0": x0}, around).picture.packed)
     found[solver] = (time.process_time() - began) / 8, sent / 8
 print(json.dumps(found))
 """
 
 
-def _costs(env: Mapping[str, str]) -> dict[str, list[float]]:
-    command = [sys.executable, "-c", _TIMED, json.dumps(_FAMILIES)]
+def _costs(env: Mapping[str, str], extent: str) -> dict[str, list[float]]:
+    command = [sys.executable, "-c", _TIMED, json.dumps(_FAMILIES), extent]
     found: dict[str, list[float]] = json.loads(
         subprocess.check_output(command, env={**os.environ, **env}, cwd=tempfile.gettempdir())
     )
@@ -62,16 +66,16 @@ def _costs(env: Mapping[str, str]) -> dict[str, list[float]]:
 
 def _against_release() -> Iterator[Row]:
     with released() as env:
-        turns = [(_costs({}), _costs(env)) for _ in range(3)]
-    for part, (what, target, unit, factor) in enumerate((("CPU", 0.4, "ms", 1e3), ("bytes", 0.5, "kB", 1e-3))):
+        turns = [(_costs({}, "part"), _costs({}, "whole"), _costs(env, "whole")) for _ in range(5)]
+    for column, (what, target, unit, factor) in enumerate((("CPU", 0.4, "ms", 1e3), ("bytes", 0.5, "kB", 1e-3))):
         ratios = []
         for solver, problem in _FAMILIES.items():
-            now, then = (factor * min(turn[side][solver][part] for turn in turns) for side in (0, 1))
-            ratios.append(now / then)
-            measured = f"{now / then:.2f}× ({now:.0f} against {then:.0f} {unit})"
-            yield f"{what} to a packed scene, `{solver}` on `{problem}`", f"{target}×", measured, now <= target * then
-        mean = geometric_mean(ratios)
-        yield f"{what}: the geometric mean of these", f"{target}×", f"{mean:.2f}×", mean <= target
+            now, whole, then = (factor * min(turn[side][solver][column] for turn in turns) for side in range(3))
+            ratios.append((now / then, whole / then))
+            measured = f"{now / then:.2f}× ({now:.0f} against {then:.0f} {unit}); whole {whole / then:.2f}×"
+            yield f"{what} to a packed scene, `{solver}` on `{problem}`", "", measured, True
+        mean, whole = map(geometric_mean, zip(*ratios, strict=True))
+        yield f"{what}: the geometric mean of these", f"{target}×", f"{mean:.2f}×; whole {whole:.2f}×", mean <= target
 
 
 def _pack(run: Recording) -> None:

@@ -101,7 +101,7 @@ export default function mount({ parentElement, data, setTriggerValue }) {
       ? leftAt.get(data.id)
       : [data.step === "keep" ? player.step : (data.step ?? same), data.stop];
     const loaded = player.load(data.scene, step, data.stops, stop, data.centres && data.step === null);
-    if (data.eager) loaded.then(() => setTimeout(() => signal.aborted || player.whole.fetch(), SETTLED));
+    if (data.part === "eager") loaded.then(() => setTimeout(() => signal.aborted || player.whole.fetch(), SETTLED));
     // A new lesson takes the keys, unless someone is moving through the list with them.
     if (data.stops.length > 1 && !document.activeElement?.matches("input:focus-visible"))
       loaded.then(() => player.root.focus({ preventScroll: true }));

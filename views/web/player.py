@@ -42,7 +42,7 @@ def show_player(
     on_centre: Callable[[int], None] | None = None,
     version: int = 0,
     stop: int = 0,
-    eager: bool = False,
+    part: Literal["", "eager", "patient"] = "",
 ) -> str:
     """Show a packed scene. Stepping stays in the browser, and a rerun with the same scene and `version` leaves it be.
 
@@ -51,8 +51,8 @@ def show_player(
     the player adds the step. `on_pick` gets a panel's id and the point that was clicked, and `on_place` the iteration
     then on show.
     With a list of scenes, each stop also has the number of its `scene`.
-    If the scene is a part, the player asks for the whole by the id that this returns: when it needs it, or at once
-    if `eager`.
+    If the scene is a `part`, the player asks for the whole by the id that this returns: at once if "eager", or
+    when it needs it.
     """
 
     def picked() -> None:
@@ -76,7 +76,7 @@ def show_player(
         "link": None if link is None else urlencode(link, safe=","),
         "picks": on_pick is not None,
         "centres": on_centre is not None,
-        "eager": eager,
+        "part": part,
     }
     _component()(key=key, data=data, on_pick_change=picked, on_centre_change=centred)
     return id

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from .... import problems
 from ....problems.errors import InputError
@@ -39,7 +40,8 @@ def label(entry: problems.Entry) -> str:
     return entry.title + KINDS[entry.kind].tag + " (unbounded below)" * ("unbounded below" in entry.properties)
 
 
-def problem_picker(settings: Settings, shown: Shown) -> None:
+def problem_picker(settings: Settings, shown: Shown) -> DeltaGenerator:
+    """Returns the place for `start_box`."""
     query = settings.query
     typed = "formula" in query
 
@@ -80,24 +82,27 @@ def problem_picker(settings: Settings, shown: Shown) -> None:
                 help=tip,
                 width=76,
             )
-        tip = (
-            "Numbers such as -1.2, 1. Leave it empty for the problem's own start. In 2-D you can also click on the map."
-        )
-        bound(
-            st.text_input,
-            "x0",
-            query.get("x0", ""),
-            lambda x0: settings.change({"x0": x0.strip()}),
-            "Start",
-            placeholder=shown.start,
-            help=tip,
-        )
+        start = st.container()
     if shown.n > 2:
         _plane(settings, shown.n)
     about = st.expander("About this problem", key="about", on_change="rerun")
     if about.open:
         with about:
             _about(settings, shown)
+    return start
+
+
+def start_box(settings: Settings, shown: Shown) -> None:
+    tip = "Numbers such as -1.2, 1. Leave it empty for the problem's own start. In 2-D you can also click on the map."
+    bound(
+        st.text_input,
+        "x0",
+        settings.query.get("x0", ""),
+        lambda x0: settings.change({"x0": x0.strip()}),
+        "Start",
+        placeholder=shown.start,
+        help=tip,
+    )
 
 
 def _box_height(text: str) -> int:
@@ -120,10 +125,9 @@ def _edit(settings: Settings, shown: Shown, text: str | None = None) -> None:
     if text or not shown.about.text:
         settings.choose_problem({"formula": text or "x^2 + 10y^2"})
     else:
-        start = (
-            settings.query.get("x0") if shown.reading.experiment.x0 else compute(own_start, shown.reading.experiment)
-        )
-        settings.choose_problem({"formula": shown.about.text, "n": str(shown.n) * shown.any_n, "x0": start or ""})
+        given = "x0" not in shown.reading.faults and settings.query.get("x0")
+        start = given or compute(own_start, shown.reading.experiment)
+        settings.choose_problem({"formula": shown.about.text, "n": str(shown.n) * shown.any_n, "x0": start})
         settings.inherited = {"n"}
 
 

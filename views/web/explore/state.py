@@ -36,6 +36,8 @@ class Settings:
     """Keys left from an earlier formula. If they do not suit the new one, they go without a word."""
     last_good: Shown | None = None
     """It stays on screen while a typed formula has an error."""
+    resolved: Shown | None = None
+    """What the settings have come to, on its way from a fragment to the page that must be run again for it."""
     loaded: Picture | None = None
     """A saved trace, which is shown until a setting changes."""
 
@@ -46,7 +48,7 @@ class Settings:
         gone = {*drop, *changes} | (set() if step == "keep" else {"through"})
         self.query = {key: value for key, value in self.query.items() if key not in gone}
         self.query |= {key: value for key, value in changes.items() if value or key == "formula"}
-        self.step, self.iteration, self.link_faults, self.loaded = step, None, [], None
+        self.step, self.iteration, self.link_faults, self.loaded, self.resolved = step, None, [], None, None
         self.version, self.inherited = self.version + 1, set()
         self.around = None if gone != {"x0", "through"} else 0 if step == 0 else "here"
 
