@@ -12,8 +12,9 @@ export OPENBLAS_NUM_THREADS ?= 1
 app: .venv/app-ready
 	$(BIN)/stepscope $(ARGS)
 
+# The tests start Python some hundred times, so it must keep what it compiles.
 test: .venv/dev-ready browser
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # OpenBLAS rounds differently on each kind of processor. These two run on any recent x86-64.
 rounding:

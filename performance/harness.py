@@ -20,12 +20,12 @@ _QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-netwo
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     """The one that CHROMIUM names, or the machine's, or else Playwright's own."""
     names = ("chromium", "chromium-browser", "google-chrome")
     found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=_QUIET.split())
+        yield playwright.chromium.launch(executable_path=found, args=[*_QUIET.split(), *flags])
 
 
 @dataclass(frozen=True)

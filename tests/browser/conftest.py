@@ -11,6 +11,7 @@ from stepscope.views.export.html import page_of
 from stepscope.views.families import scene_of
 
 expect.set_options(timeout=30_000)
+FLAGS = ("--no-proxy-server", "--process-per-site")
 
 
 def pytest_collection_modifyitems(items):
@@ -21,25 +22,37 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as launched:
+    """No other host can be reached. A site's pages share one process, and with it the scripts already compiled."""
+    with chromium("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost", *FLAGS) as launched:
         yield launched
 
 
-@pytest.fixture
-def new_page(browser):
-    """Makes pages, each for a visitor of its own."""
-    contexts, faults = [], []
+def new_context(browser, **settings):
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | settings)
+    context.set_default_timeout(60_000)
+    return context
 
-    def refuse(route):
-        faults.append(f"request to {route.request.url}")
-        route.abort()
+
+@pytest.fixture(scope="session")
+def usual_context(browser):
+    """Pages with the usual settings share it for its cache, which halves the cost of opening the app."""
+    return new_context(browser)
+
+
+@pytest.fixture
+def new_page(browser, usual_context):
+    """Makes pages, each for a visitor of its own."""
+    contexts, faults, kept = [], [], usual_context.pages
+
+    def watch(request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1", "localhost"):
+            faults.append(f"request to {request.url}")
 
     def make(console=True, **settings):
-        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | settings)
-        contexts.append(context)
-        context.set_default_timeout(60_000)
-        context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1", "localhost"), refuse)
-        page = context.new_page()
+        if settings:
+            contexts.append(new_context(browser, **settings))
+        page = (contexts[-1] if settings else usual_context).new_page()
+        page.on("request", watch)
         page.on(
             "pageerror",
             lambda error: (console or "/static/notebook/" not in error.stack) and faults.append(error.stack),
@@ -52,6 +65,12 @@ def new_page(browser):
     yield make
     for context in contexts:
         context.close()
+    for page in usual_context.pages:
+        if page in kept:
+            page.evaluate("localStorage.clear()")
+        else:
+            page.close()
+    usual_context.clear_permissions()
     # On a page's own path, Streamlit first asks there for its server, and then falls back to the root.
     assert [fault for fault in faults if not ("404" in fault and "/_stcore/" in fault)] == []
 
@@ -75,7 +94,8 @@ def play(page, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def app():
-    """The address of the running app."""
+def app(usual_context):
+    """The address of the running app. One page stays open there, to keep the site's process alive."""
     with serving() as server:
+        usual_context.new_page().goto(f"{server.url}/_stcore/health")
         yield server.url

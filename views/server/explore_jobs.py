@@ -34,7 +34,7 @@ class Picture:
     packed: str
     title: str
     iterations: list[int]
-    whole: bool
+    whole: bool = True
 
     @classmethod
     def of(cls, scene: Scene) -> "Picture":

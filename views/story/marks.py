@@ -24,13 +24,12 @@ from ..scene import Panel, Scene, Style, styles
 from ..scene.panel import FOREVER, Layer
 from . import looks
 from .convergence import draw_errors
-from .state import State, Tried, along, distance, drawable, quadratic
+from .slice_marks import SliceMarks
+from .state import distance, drawable, quadratic
 from .subjects import name_subjects
 
 _SMALL = {tone: style._replace(size=0.65 * style.size, width=1.5, label="") for tone, style in looks.VERDICTS.items()}
 _QUIET = {tone: style._replace(label="") for tone, style in looks.VERDICTS.items()}
-_EDGE = Style("blue", width=1.4, dash="dash")
-_TANGENT = Style("muted", "slope at 0", width=1.1, dash="dot")
 _SLOPE = Style("blue", "slope at t", width=2.4, z=3)
 _NEEDED_SLOPE = Style("orange", "slope needed", width=1.6, dash="dash", z=2)
 _BAR_AHEAD = styles.REFERENCE._replace(label="", name="the reference R")
@@ -42,11 +41,9 @@ _PAGE = 40
 _MOST_CHARTS = 12
 
 
-class Marks(State):
+class Marks(SliceMarks):
     """Marks made at a Test must not give its outcome away: predict mode shows them while it asks."""
 
-    value_name = "f"
-    """What the value at a point is called."""
     path_style = styles.PATH
     curve_map = CurveMap
     """The map of a problem with one variable."""
@@ -113,7 +110,7 @@ class Marks(State):
         getattr(self, _DRAW[type(event)])(event)
 
     def skim(self, event: ev.Event) -> None:
-        """In place of `draw`, outside the part that is told: only what stays on the first screen in later iterations."""
+        """In place of `draw`, outside the part that is told: only what stays on the first screen later."""
         if type(event) is ev.Iteration:
             self.extend_path(event)
         elif type(event) is ev.Start:
@@ -214,78 +211,12 @@ class Marks(State):
         self.values.point(self.k + 1, event.f, looks.TRIAL, f"open {tried.number}")
         self.draw_slice(tried)
 
-    def draw_slice(self, tried: Tried) -> None:
-        """The trial in the slice: on the line being searched, or else on a slice of its own."""
-        event, model = tried.event, self.model
-        if model and model.kind == "line" and event.t is not None:
-            if not self.slices.span[1] / 9 <= event.t <= self.slices.span[1]:
-                self._slice_line(model, event.t, event.f)
-        else:
-            self._slice_step(tried)
-        self.mark_in_slice(tried)
-
-    def mark_in_slice(self, tried: Tried) -> None:
-        """The trial, until its verdict."""
-        self.slices.panel.point(self.place(tried), tried.event.f, looks.TRIAL, f"open {tried.number}")
-
-    def place(self, tried: Tried) -> float:
-        """Where a trial stands in the slice."""
-        on_line = self.model is not None and self.model.kind == "line" and tried.event.t is not None
-        return tried.event.t or 0.0 if on_line else tried.length
-
-    def _slice_step(self, tried: Tried) -> None:
-        length, event, slices = tried.length, tried.event, self.slices
-        if not length > 0:
-            self.scene.end("slice")
-            return
-        direction = (event.x - tried.origin) / length
-        radius = self.region.radius if self.region else math.inf
-        end = 1.2 * (max(radius, length) if radius <= 3 * length else length)
-        holds, wishes, predicted = [tried.origin_f], [event.f], None
-        if self.model and drawable(self.model):
-            slope, bend = along(self.model, direction)
-            predicted, lowest = (self.model.f, slope, bend), min(max(-slope / bend, 0), length) if bend > 0 else length
-            holds.append(self.model.f + lowest * (slope + lowest * bend / 2))
-        if self.reference:
-            wishes.append(self.reference.value)
-            if event.f <= self.reference.value:  # a rise that the reference allows must be seen to stay under it
-                holds.append(event.f)
-        span, note = (-0.1 * end, end), "against the distance moved"
-        slices.begin(
-            tried.origin, direction, span, holds, wishes, note, style=styles.labelled(styles.CURVE, self.value_name)
-        )
-        if predicted:
-            slices.parabola(*predicted, styles.MODEL_CURVE)
-        if radius <= end:
-            slices.panel.upright(radius, _EDGE, "slice", "Δ")
-        if self.reference:
-            slices.panel.level(self.reference.value, styles.labelled(styles.REFERENCE), "slice", "R")
-        slices.panel.point(0, tried.origin_f, looks.HERE, "slice")
-
     def _draw_line(self, model: ev.Model) -> None:
         trial, d = self.ahead(ev.Trial), model.array("direction")
         t = trial.t if trial and trial.t else 1.0
         if d.size and model.centre.size and math.isfinite(norm(d)):
             self.map.line([model.centre, model.centre + 1.25 * t * d], styles.DIRECTION, "model")
-        self._slice_line(model, t, trial.f if trial else math.nan)
-
-    def _slice_line(self, model: ev.Model, t: float, f: float) -> None:
-        slices, slope, level = self.slices, model.number("slope"), model.number("level", model.f)
-        span, curve = (-0.06 * t, 1.25 * t), styles.labelled(styles.CURVE, self.value_name)
-        slices.begin(
-            model.centre,
-            model.array("direction"),
-            span,
-            [model.f],
-            [f, level],
-            "against the step length t",
-            style=curve,
-        )
-        slices.straight(0, model.f, slope, _TANGENT)
-        if "c1" in model.facts:
-            slices.straight(0, level, model.number("c1") * slope, looks.BAR)
-            slices.bar_above(level, looks.PINNED_BAR)
-        slices.panel.point(0, model.f, looks.HERE, "slice")
+        self.slice_line(model, t, trial.f if trial else math.nan)
 
     def draw_test(self, event: ev.Test) -> None:
         tried = self.tried(event)
@@ -360,10 +291,6 @@ class Marks(State):
         if verdict.reason != ev.Reason.NOT_KEPT:
             self.map.point(trial.x, styles.PAST_REJECTED, "end")
         self.values.point(self.k + 1, trial.f, _SMALL[self.tone(verdict)], "end")
-
-    def on_slice(self, tried: Tried) -> bool:
-        """Whether the slice on show goes through this trial."""
-        return tried.event.role == "step" and (tried is self.trials[-1] or tried.event.t is not None)
 
     def expire(self, scope: str) -> None:
         """Have a scope close with the iteration, if it has not closed by then."""

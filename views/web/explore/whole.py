@@ -41,7 +41,7 @@ def has_time_to_spare(visitor: object) -> bool:
 
 @st.fragment
 def send_whole(state: Settings, part: str | None, reading: Reading) -> None:
-    """`part` is the id of the part on show. Once wanted, the whole is sent until another is, so no rerun can lose it."""
+    """`part` is the id of the part on show. Once wanted, the whole is sent until another is, so no rerun loses it."""
 
     def wanted() -> None:
         st.session_state["wanted whole"] = st.session_state[_KEY].get("wanted")
