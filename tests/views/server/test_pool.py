@@ -137,7 +137,7 @@ def test_solver_files_survive_edits_and_may_import_a_neighbour_with_one_of_our_n
     del sys.modules["problems"], sys.modules["shares"]
     sys.path.insert(0, str(Path(ss.__file__).parent))
     (tmp_path / "first.py").write_text("def (")
-    (tmp_path / "shares.py").write_text("SHARE = = 1")
+    (tmp_path / "shares.py").write_text("SHARE = = 0.25")  # another length, or its cached bytecode would stand
     first, second = (fresh.call(settle, {"problem": "bowl", "solver": name}).reading for name in ("first", "second"))
     assert (first.experiment.solver, first.faults) == ("first", {})
     assert "SyntaxError" in str(second.faults["solver"]) and "second.py" in caplog.text

@@ -240,7 +240,7 @@ class GradientStory(DescentStory):
         super().draw_slice(tried)
         limit, t = self._limit(), tried.event.t or 0.0
         if self.model and t < 1.1 * limit < 4 * t:
-            self._slice_line(self.model, max(t, limit), tried.event.f)
+            self.slice_line(self.model, max(t, limit), tried.event.f)
             self.slices.hold(tried.event.f)
         if limit < self.slices.span[1]:
             self.slices.panel.upright(limit, _LIMIT, "slice", "stable up to here")
