@@ -165,6 +165,7 @@ def _still_falls(problem: Objective, x: Vector, tol: float) -> Iterator[str]:
 def _picture(run: Recording) -> Iterator[str]:
     scene = scene_of(run)
     scene.pack()
+    scene_of(run, around=run.iterations // 2).pack()
     cells = [cell for column in scene.table.values() if isinstance(column, list) for cell in column]
     yield from _wording([*scene.texts, *cells, *(question.prompt for question in scene.questions)])
     loaded = trace.loads(trace.dumps(run).encode(), limit=None)

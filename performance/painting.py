@@ -14,19 +14,24 @@ _RUNS = (
     "problem=rosenbrock&solver=gradient-descent",
     "problem=rosenbrock&problem.steepness=10000&solver=trfbb&memory=0",
 )
-_STEPS, _ROUNDS = 40, 5
+_STEPS, _ROUNDS = 20, 11
+_WORKERS = ("the player's own drawing and writing", "the page's thread", "all of Chromium")
 _WALK = """async (root, [firsts, count]) => {
+  let spent = 0;
   for (const first of firsts) {
     for (let step = first; step < first + count; step++) {
+      const began = performance.now();
       root.player.setStep(step);
+      spent += performance.now() - began;
       await new Promise(afterPaint);
     }
   }
+  return spent / 1000;
 }"""
 
 
-def _work(browser: Browser, page: Page, turn: int) -> tuple[float, float]:
-    """CPU milliseconds for a step, early, midway and late: of the page's thread, and of all Chromium."""
+def _work(browser: Browser, page: Page, turn: int) -> list[float]:
+    """Milliseconds for a step, early, midway and late: of each of the `_WORKERS`."""
     tab, system = page.context.new_cdp_session(page), browser.new_browser_cdp_session()
     tab.send("Performance.enable", {"timeDomain": "threadTicks"})
 
@@ -38,9 +43,9 @@ def _work(browser: Browser, page: Page, turn: int) -> tuple[float, float]:
     steps = int(page.get_attribute(PLAYER, "data-steps") or 0)
     firsts = [turn, steps // 2 + turn, steps - _STEPS - turn]
     before = spent()
-    page.locator(PLAYER).evaluate(_WALK, [firsts, _STEPS])
-    thread, whole = (1000 * (now - then) / (3 * _STEPS) for then, now in zip(before, spent(), strict=True))
-    return thread, whole
+    script = page.locator(PLAYER).evaluate(_WALK, [firsts, _STEPS])
+    seconds = script, *(now - then for then, now in zip(before, spent(), strict=True))
+    return [1000 * each / (3 * _STEPS) for each in seconds]
 
 
 def _rows(browser: Browser, ours: str, theirs: str) -> Iterator[Row]:
@@ -49,7 +54,7 @@ def _rows(browser: Browser, ours: str, theirs: str) -> Iterator[Row]:
         rounds = [[_work(browser, page, turn) for page in pages] for turn in range(_ROUNDS)]
         steps = int(pages[0].get_attribute(PLAYER, "data-steps") or 0)
         run = f"`{query.split('solver=')[1].split('&')[0]}`, {steps:,} events"
-        for part, whose in enumerate(("the page's thread", "all of Chromium")):
+        for part, whose in enumerate(_WORKERS):
             now, then = (median(each[side][part] for each in rounds) for side in (0, 1))
             measured = f"{now / then:.2f}× ({now:.1f} against {then:.1f} ms)"
             yield f"CPU to paint a step, {run}: {whose}", "0.7×", measured, now <= 0.7 * then

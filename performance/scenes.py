@@ -1,5 +1,6 @@
 """The CPU from a start to a packed scene, against the first release, and how it grows with the length of a run."""
 
+import gc
 import json
 import math
 import os
@@ -16,6 +17,7 @@ from ..solvers.engine.recording import Recording
 from ..solvers.engine.runner import Limits
 from ..solvers.options import Value
 from ..views.families import scene_of
+from ..views.server.worker import spare_the_collector
 from .harness import released
 from .report import Row
 from .timing import best_times
@@ -78,9 +80,10 @@ def _against_release() -> Iterator[Row]:
         yield f"{what}: the geometric mean of these", f"{target}×", f"{mean:.2f}×; whole {whole:.2f}×", mean <= target
 
 
-def _pack(run: Recording) -> None:
-    run.samples.clear()
-    scene_of(run).pack()
+def _pack(*runs: Recording) -> None:
+    for run in runs:
+        run.samples.clear()
+        scene_of(run).pack()
 
 
 def _peak(run: Recording) -> int:
@@ -96,10 +99,18 @@ def _growth() -> Iterator[Row]:
         crawl = Experiment(solver, "rosenbrock", sliders={"steepness": 1e4}, options=options)
         runs = [Recording.of(crawl.start(Limits(events=events))) for events in (2000, 20_000)]
         assert math.isclose(len(runs[1].events), 10 * len(runs[0].events), rel_tol=0.02)
-        (short, long), (small, large) = best_times(*(partial(_pack, run) for run in runs), turns=3), map(_peak, runs)
+        # Ten short ones in a turn, so that both sides last equally long and meet the same disturbances.
+        ten, long = best_times(partial(_pack, *[runs[0]] * 10), partial(_pack, runs[1]), turns=5)
+        short, (small, large) = ten / 10, map(_peak, runs)
         what = f"a scene of 20,000 events against 2,000, `{solver}`: time / memory"
         yield what, "10 / 10×", f"{long / short:.1f} / {large / small:.1f}×", max(long / short, large / small) <= 10
 
 
 def measure() -> list[Row]:
-    return [*_against_release(), *_growth()]
+    usual = gc.get_threshold()
+    spare_the_collector()
+    try:
+        return [*_against_release(), *_growth()]
+    finally:
+        gc.set_threshold(*usual)
+        gc.unfreeze()

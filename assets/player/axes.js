@@ -106,12 +106,12 @@ export function paintInset(context, theme, frame, panel) {
 function paintScaleBar(context, theme, frame) {
   const length = roundUp(frame.width / 7 / frame.xScale);
   const [x, y] = [frame.left + 8, frame.bottom - 9];
+  const text = formatNumber(length, 1);
   smallText(context, theme, "left", "paper");
-  const width = length * frame.xScale + context.measureText(formatNumber(length, 1)).width + 13;
+  const width = length * frame.xScale + context.measureText(text).width + 13;
   Object.assign(context, { globalAlpha: 0.85 }).fillRect(x - 4, y - 7, width, 14);
-  smallText(context, theme, "left", "ink");
-  context.fillRect(x, y - 1, length * frame.xScale, 2);
-  context.fillText(formatNumber(length, 1), x + length * frame.xScale + 5, y);
+  Object.assign(context, { globalAlpha: 1, fillStyle: theme.ink }).fillRect(x, y - 1, length * frame.xScale, 2);
+  context.fillText(text, x + length * frame.xScale + 5, y);
 }
 
 /** Break a text into lines no wider than `width`, in the context's font. */
@@ -159,8 +159,7 @@ export function paintLegend(context, theme, layers, left, top, width) {
     }
     if (style.width) context.stroke(path);
     Object.assign(context, { globalAlpha: Math.min(1, 1.6 * style.fill) }).fill(path);
-    smallText(context, theme);
-    context.fillText(style.label, x + 17, y);
+    Object.assign(context, { globalAlpha: 1, fillStyle: theme.muted }).fillText(style.label, x + 17, y);
   });
 }
 

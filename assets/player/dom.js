@@ -1,9 +1,11 @@
 // Building the page. Text only ever enters it as text nodes.
 
+const prefixed = (className) => className && className.replace(/(^| )/g, "$1ss-");
+
 /** @returns {HTMLElement} */
 export function element(tag, className = "", parent = null, text = "") {
   const made = document.createElement(tag);
-  if (className) made.className = className.replace(/(^| )/g, "$1ss-");
+  if (className) made.className = prefixed(className);
   if (text) made.textContent = text;
   parent?.append(made);
   return made;
@@ -29,19 +31,34 @@ export function iconButton(parent, path, label, action, key = "") {
   return made;
 }
 
-/** Set an element's text, in which `_{…}` and `^{…}` are subscripts and superscripts. */
-export function setMathText(target, text) {
-  const { firstChild, lastChild } = target;
-  // Rewriting a text costs the browser less than a new one.
-  if (text && !text.includes("{") && firstChild === lastChild && firstChild?.nodeType === Node.TEXT_NODE) {
-    firstChild.data = text;
-    return;
+/** @typedef {string | [string, string, Piece[]]} Piece A text, or an element's tag, class and content. */
+
+/** Make an element's content these pieces. Rewriting a node costs the browser less than a new one, so nodes stay. */
+export function rewrite(parent, pieces) {
+  let node = parent.firstChild;
+  for (const piece of pieces) {
+    const [tag, name, content] = typeof piece === "string" ? [] : piece;
+    if (!node || node.localName !== tag) node = parent.insertBefore(tag ? element(tag) : new Text(), node);
+    if (tag) {
+      const className = prefixed(name);
+      if (node.className !== className) node.className = className;
+      rewrite(node, content);
+    } else if (node.data !== piece) node.data = piece;
+    node = node.nextSibling;
   }
-  const parts = text
-    .split(/([_^]\{[^{}]*\})/)
-    .map((part, i) => (i % 2 ? element(part[0] === "_" ? "sub" : "sup", "", null, part.slice(2, -1)) : part));
-  target.replaceChildren(...parts);
+  while (node?.nextSibling) node.nextSibling.remove();
+  node?.remove();
 }
+
+/** A text in which `_{…}` and `^{…}` are subscripts and superscripts. @returns {Piece[]} */
+export function mathPieces(text) {
+  return text
+    .split(/([_^]\{[^{}]*\})/)
+    .map((part, i) => (i % 2 ? [part[0] === "_" ? "sub" : "sup", "", [part.slice(2, -1)]] : part))
+    .filter(Boolean);
+}
+
+export const setMathText = (target, text) => rewrite(target, mathPieces(text));
 
 /** Size a canvas for `width` by `height` drawing units of `density` pixels each, and clear it. */
 export function freshContext(canvas, width, height, density) {

@@ -14,8 +14,10 @@ const HEAT = [
   [255, 240, 170],
 ];
 
+let scratch = null;
+
 /** A canvas with one pixel for each sample, coloured by `colourOf(value, pixels, at)`. */
-function bitmap(values, nx, ny, colourOf) {
+function bitmap(values, nx, ny, colourOf, canvas = document.createElement("canvas")) {
   const image = new ImageData(nx, ny);
   for (let j = 0; j < ny; j++) {
     for (let i = 0; i < nx; i++) {
@@ -23,8 +25,7 @@ function bitmap(values, nx, ny, colourOf) {
       if (value === value) colourOf(value, image.data, 4 * ((ny - 1 - j) * nx + i));
     }
   }
-  const canvas = Object.assign(document.createElement("canvas"), { width: nx, height: ny });
-  canvas.getContext("2d").putImageData(image, 0, 0);
+  freshContext(canvas, nx, ny, 1).putImageData(image, 0, 0);
   return canvas;
 }
 
@@ -91,11 +92,12 @@ function paintRelief({ context, frame, theme, density }, tile) {
   const levels = areaLevels(grid, frame.width > 330 ? 16 : 11, 2);
   fillFalsePits(grid);
   const { low, high } = theme;
-  const shading = bitmap(grid.values, grid.nx, grid.ny, (value, pixels, at) => {
+  const colourOf = (value, pixels, at) => {
     const share = rankOf(levels, value);
     for (let c = 0; c < 3; c++) pixels[at + c] = low[c] + share * (high[c] - low[c]);
     pixels[at + 3] = 255;
-  });
+  };
+  const shading = bitmap(grid.values, grid.nx, grid.ny, colourOf, (scratch ??= document.createElement("canvas")));
   context.drawImage(shading, 0.5, 0.5, grid.nx - 1, grid.ny - 1, frame.left, frame.top, frame.width, frame.height);
   Object.assign(context, { strokeStyle: theme.faint, lineWidth: 0.9 });
   context.stroke(levelLines(newPath(context), grid, levels.slice(1, -1), frame));

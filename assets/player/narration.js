@@ -1,7 +1,7 @@
 // The words beside the map: the pseudocode, the sentence, the inequality, and predict mode's question.
 
 import { writeCheck } from "./check.js";
-import { button, element, setMathText } from "./dom.js";
+import { button, element, mathPieces, rewrite, setMathText } from "./dom.js";
 import { filledIn } from "./numbers.js";
 import { firstIndex } from "./scene.js";
 
@@ -54,13 +54,12 @@ export class Narration {
     const { tones, stepTones, texts, lines, checks, questions } = this.scene;
     const tone = tones[stepTones[step]];
     const [, , , , , , why, numbers] = (result !== undefined && questions.find((each) => each[2] === step)) || [];
-    this.write(step, why ? `${filledIn(why, numbers)} ${texts[step]}` : texts[step], tone?.colour, lines[step]);
-    writeCheck(this.check, checks(step), digits);
-    if (tone) this.sentence.prepend(element("b", "tone", null, `${tone.label}. `));
+    const pieces = mathPieces(why ? `${filledIn(why, numbers)} ${texts[step]}` : texts[step]);
+    if (tone) pieces.unshift(["b", "tone", [`${tone.label}. `]]);
     if (result !== undefined)
-      this.sentence.prepend(
-        element("b", result ? "result right" : "result wrong", null, result ? "Right!" : "Not quite."),
-      );
+      pieces.unshift(["b", result ? "result right" : "result wrong", [result ? "Right!" : "Not quite."]]);
+    this.write(step, pieces, tone?.colour, lines[step]);
+    writeCheck(this.check, checks(step), digits);
   }
 
   /**
@@ -69,23 +68,23 @@ export class Narration {
    */
   ask([gate, picture, , prompt, choices, , , numbers], digits, answer, hint) {
     // After a verdict, the line that is lit would say what comes next.
-    this.write(picture, filledIn(prompt, numbers), "blue", picture < gate ? -1 : this.scene.lines[picture]);
+    this.write(picture, mathPieces(filledIn(prompt, numbers)), "blue", picture < gate ? -1 : this.scene.lines[picture]);
     writeCheck(this.check, picture < gate ? null : this.scene.checks(picture), digits, hint ? "given" : "open");
     choices.forEach((choice, i) => button(this.choices, `${i + 1}  ${choice}`, choice, () => answer(i), String(i + 1)));
     if (hint) button(this.choices, "Hint", "Hint", hint, "H").classList.add("ss-hint");
   }
 
-  write(step, text, colour, lineNumber) {
+  write(step, pieces, colour, lineNumber) {
     const line = this.code.children[lineNumber];
     if (line !== this.lit) {
       this.lit?.removeAttribute("aria-current");
       line?.setAttribute("aria-current", "step");
       this.lit = line;
-      this.gloss.textContent = this.scene.glosses[lineNumber] ?? "";
+      rewrite(this.gloss, [this.scene.glosses[lineNumber] ?? ""]);
       this.revealLine();
     }
     this.box.style.setProperty("--ss-tone", `var(--ss-${colour ?? "faint"})`);
-    setMathText(this.sentence, text);
+    rewrite(this.sentence, pieces);
     this.scene.roster.forEach(([, , steps, texts], i) => {
       this.rows[i].textContent = texts[firstIndex(steps.length, (j) => steps[j] > step) - 1] ?? "";
     });

@@ -1,7 +1,7 @@
 // The player: a cursor on a scene. It draws what it is given and knows no optimisation.
 
 import { Controls } from "./controls.js";
-import { button, element } from "./dom.js";
+import { button, element, rewrite } from "./dom.js";
 import { clamp } from "./frame.js";
 import { Ghost, sameMoment } from "./ghost.js";
 import { Guide } from "./guide.js";
@@ -167,8 +167,10 @@ export class Player {
     this.waiting = step !== this.step;
     this.root.classList.toggle("ss-waiting", this.waiting);
     this.guide.update(step);
-    this.whatIf.update(step);
+    // Setting a canvas's font has a changed page styled anew, so the words come second, unless they add to the marks.
+    if (this.whatIf.size) this.whatIf.update(step);
     this.stage.paint(this.look());
+    this.whatIf.update(step);
     const hint = this.asking && !this.hinted ? () => this.hint() : null;
     this.root.classList.toggle("ss-asking", Boolean(hint));
     if (this.asking) this.narration.ask(this.asking, this.digits, (choice) => this.answer(choice), hint);
@@ -179,7 +181,7 @@ export class Player {
     const right = [...this.answers.values()].filter(Boolean).length;
     const progress = this.predicting ? `${right} of ${this.answers.size} right` : `step ${step} of ${this.steps - 1}`;
     const position = `${scene.unit} ${scene.groups[step]} · ${progress}`;
-    this.controls.position.textContent = this.waiting ? `fetching step ${this.step}…` : position;
+    rewrite(this.controls.position, [this.waiting ? `fetching step ${this.step}…` : position]);
     this.root.dataset.step = step;
   }
 
@@ -269,6 +271,7 @@ export class Player {
     this.predicting = !this.predicting && !this.predictButton.hidden;
     this.predictButton.setAttribute("aria-pressed", this.predicting);
     this.root.classList.toggle("ss-predicting", this.predicting);
+    this.host.page?.toggleAttribute("data-predicting", this.predicting);
     this.answers.clear();
     this.ghost.remove();
     if (this.predicting && !this.scene.questions.some(([gate]) => gate > this.step)) this.step = 0;
@@ -332,6 +335,7 @@ export class Player {
     cancelAnimationFrame(this.frameRequest);
     removeEventListener("resize", this.layOutSoon);
     this.resizes.disconnect();
+    this.host.page?.removeAttribute("data-predicting");
     this.stage.destroy();
     this.whole.sights.disconnect();
     this.root.remove();

@@ -1,6 +1,6 @@
 // The pane of variables: what the method holds at the step, with what that step changed marked.
 
-import { button, element, setMathText } from "./dom.js";
+import { button, element, rewrite, setMathText } from "./dom.js";
 import { clamp } from "./frame.js";
 import { num } from "./numbers.js";
 import { firstIndex } from "./scene.js";
@@ -118,22 +118,17 @@ export class VariablesPane {
     const [reading, before] = [readingOf(track, entry), fresh ? readingOf(track, entry - 1) : null];
     const differs = (i) => fresh && !Object.is(reading.numbers[i], before?.numbers[i]);
     const format = (number) => (secret ? "?" : num(number, this.player.digits));
-    node.hidden = entry < 0;
+    if (node.hidden !== entry < 0) node.hidden = entry < 0;
     node.classList.toggle(
       "ss-changed",
       Boolean(fresh && reading && (!before || exactText(before) !== exactText(reading))),
     );
-    value.className = reading?.whole && reading.rows ? "ss-grid" : "";
-    if (!reading?.whole) {
-      value.textContent = reading ? summaryOf(reading, format) : "not kept";
-      return;
-    }
-    const parts = Array.from(reading.numbers, (number, i) =>
-      element(differs(i) ? "mark" : "span", "", null, format(number)),
-    );
+    value.classList.toggle("ss-grid", Boolean(reading?.whole && reading.rows));
+    if (!reading?.whole) return rewrite(value, [reading ? summaryOf(reading, format) : "not kept"]);
+    const parts = Array.from(reading.numbers, (number, i) => ["span", differs(i) ? "differs" : "", [format(number)]]);
     if (reading.rows) value.style.setProperty("--ss-columns", reading.columns);
     const listed = reading.columns > 1 && !reading.rows;
-    value.replaceChildren(...(listed ? ["(", ...parts.flatMap((part) => [part, ", "]).slice(0, -1), ")"] : parts));
+    rewrite(value, listed ? ["(", ...parts.flatMap((part) => [part, ", "]).slice(0, -1), ")"] : parts);
   }
 
   changeDigits(change) {

@@ -19,7 +19,11 @@ class Part(NamedTuple):
 
 
 def part_around(run: Recording, iteration: int) -> Part | None:
-    """Whole iterations. One past the run's end stands for its last. None if the run is too short to be worth it."""
+    """Whole iterations. One past the run's end stands for its last. None if the run is too short to be worth it,
+    or if some iterations have lost their vectors, so that the one before the part may not tell enough.
+    """
+    if run.stride > 1:
+        return None
     last = len(run.counts) - 1
 
     def start_of(k: int) -> int:
