@@ -12,6 +12,7 @@ from stepscope.solvers import registry
 from stepscope.views import links
 from stepscope.views.export.statement import on_one_line
 from stepscope.views.server.explore_jobs import Shown, example_of, explore, findings, first_query
+from stepscope.views.server.pool import POOL
 from stepscope.views.web.explore.problem_picker import problem_picker, show_gradient, start_box
 from stepscope.views.web.explore.solver_picker import solver_picker
 from stepscope.views.web.explore.state import Settings, settings
@@ -48,7 +49,6 @@ def render() -> None:
         start = problem_picker(state, shown)
         solver_picker(state, shown)
     _run(state, shown, state.version, _surroundings(state, shown), start, diagnosis)
-    open_file(state)
 
 
 def _surroundings(state: Settings, shown: Shown) -> object:
@@ -64,11 +64,15 @@ def _run(
 ) -> None:
     """What depends on the start. A new start runs this alone, unless the rest of the page changes with it."""
     if state.version != version:
+        # Only a run of the whole page can be overtaken, so that is the place for any long wait.
+        if surroundings is None or not (state.last_good and state.last_good.quick) or POOL.crowded:
+            st.rerun()
         shown = _resolve(state)
-        if surroundings is None or surroundings != _surroundings(state, shown):
+        if surroundings != _surroundings(state, shown):
             state.resolved = shown
             st.rerun()
         state.last_good = shown
+    state.drawn = state.version
     with st.container():
         part = _player(state, shown)
     with start:
@@ -77,6 +81,7 @@ def _run(
         if shown.reading.experiment.formula is not None and state.loaded is None:
             show_gradient(shown)
         take_away(state, shown)
+        open_file(state)
         answer_questions(state, shown.reading)
         send_whole(state, part, shown.reading)
     diagnosis.empty()

@@ -115,3 +115,24 @@ def test_a_part_survives_a_visit_to_another_page(player, page):
     player.root.evaluate(GATE)
     restart(player, "-1, 0.2")
     assert whole("-1, 0.2").groups[player.step] == restart_at
+
+
+def test_a_new_start_is_not_lost_when_it_travels_with_another_message(player, page):
+    player.root.evaluate("({player}) => (stepscopeWhole.tell('place', 3), player.host.onPick('map', 0.25, 0.75))")
+    expect(page).to_have_url(re.compile("x0=0.25,0.75"))
+    expect(page.get_by_label("Start", exact=True)).to_have_value("0.25, 0.75")
+
+
+def test_the_rest_of_the_page_follows_a_start_that_changes_it(page, app):
+    page.goto(f"{app}/?problem=ext-rosenbrock&solver=bfgs&x0=0,1")
+    player, found, alert = Driver(page), page.locator(".stepscope-findings"), page.get_by_role("alert")
+    player.root.evaluate(GATE)
+    restart(player, "1, 1")
+    expect(found).to_contain_text("already passes")
+    restart(player, "0, 1, 0, 1")
+    expect(page.get_by_label("n", exact=True)).to_have_value("4")
+    expect(found).to_have_count(0)
+    restart(player, "0, x")
+    expect(alert).to_contain_text("is not a number")
+    restart(player, "0, 2")
+    expect(alert).to_have_count(0)

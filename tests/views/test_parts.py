@@ -86,3 +86,13 @@ def test_a_part_shows_what_the_whole_does(solver, monkeypatch):
             assert min(around, whole.groups[-1]) in {whole.groups[step] for step in part.part}
             assert_alike(part, whole)
             assert len(part.pack()) > 0
+
+
+def test_a_short_run_is_told_whole_and_a_long_one_in_a_small_part():
+    short, long = (
+        Recording.of(Experiment("gradient-descent", "rosenbrock").start(Limits(events=events))) for events in (70, 3000)
+    )
+    assert scene_of(short, around=0).part is None
+    part = scene_of(long, around=100)
+    assert 38 <= len(part.part) < 100 and not long.samples
+    assert len(part.pack()) < len(scene_of(long).pack()) / 3

@@ -65,6 +65,8 @@ class Shown:
     """The step at which the example that this run is opens."""
     ended: Recording | None = None
     """The run without its events and its function, which is enough to diagnose it later."""
+    quick: bool = False
+    """Whether it was solved in under `_QUICK` seconds."""
 
 
 def record(experiment: Experiment, budget: int = _VECTOR_BUDGET) -> Recording:
@@ -103,7 +105,8 @@ def explore(query: Mapping[str, str], around: int | None = None) -> Shown:
     except problems.InputError as error:
         reading.faults["run"] = error
         return shown
-    if time.process_time() - began > _QUICK or run.method.family == "own":  # ours give the same run every time
+    shown = replace(shown, quick=time.process_time() - began < _QUICK)
+    if not shown.quick or run.method.family == "own":  # only ours are sure to give the same run a second time
         around = None
     example = example_of(query)
     moment = example.moment.find(run.events) if example and example.moment else None

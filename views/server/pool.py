@@ -58,6 +58,11 @@ class Pool:
             raise error
         return result  # type: ignore[no-any-return]
 
+    @property
+    def crowded(self) -> bool:
+        """Whether a new job would wait about a second or more."""
+        return len(self._queue) > 15 * _QUICK_WORKERS
+
     def warm(self) -> None:
         """Start the workers before anyone needs them."""
         with self._changed:

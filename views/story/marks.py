@@ -54,7 +54,8 @@ class Marks(SliceMarks):
         super().__init__(run)
         self.scene, self.sampler = scene, Sampler(run)
         self.map = (self.curve_map if run.n == 1 else Map)(scene, run, plane_of(run, choice), self.sampler)
-        self.slices = Slices(scene, self.sampler, sum(type(event) is ev.Trial for event in run.events), run.n != 2)
+        self.steps_tried = sum(type(event) is ev.Trial and event.role == "step" for event in run.events)
+        self.slices = Slices(scene, self.sampler, self.steps_tried, run.n != 2)
         self._charts: list[Panel] = []
         self._expiring: list[str] = []
         log = spans_decades(event.f for event in run.events if type(event) is ev.Iteration)

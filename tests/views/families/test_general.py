@@ -50,3 +50,9 @@ def test_the_worked_solver_of_the_manual_keeps_the_contract_and_is_told_in_its_o
     assert untruths(found.recording, scene) == []
     assert "The momentum β shrinks from 0.9 to 0.45." in scene.texts
     assert scene.panels["parameter momentum"].layers and "β:\xa0the momentum" in scene.glosses[2]
+
+
+def test_a_black_box_has_no_panel_that_stays_empty():
+    assert not scene_of(ss.solve("scipy-lbfgsb", "rosenbrock")).panels["slice"].layers
+    kkt = scene_of(ss.solve("scipy-slsqp", "circle")).panels["kkt"]
+    assert kkt.views[0][0] == 0

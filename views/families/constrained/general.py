@@ -28,10 +28,9 @@ class ConstrainedStory(Story):
         super().__init__(run, choice)
         self.survey = Survey(self.sampler, run)
         self.feasible_set = FeasibleSet(self.map, self.survey.last, self.survey.equalities)
-        sliced = any(type(event) is ev.Trial and event.role == "step" for event in run.events)
-        if not sliced:
+        if not self.steps_tried:
             del self.scene.panels["slice"]
-        self.kkt = KktPicture(self.map, run, self.survey, "strip" if sliced and run.n == 2 else "detail")
+        self.kkt = KktPicture(self.map, run, self.survey, "strip" if self.steps_tried and run.n == 2 else "detail")
         self.violations = self.chart("violations", "Violation of the constraints", log=True)
         self.norms.title = "Stopping measure" if self.general else "Unbalanced share of ∇f"
         self.site: Site | None = None
@@ -43,7 +42,7 @@ class ConstrainedStory(Story):
 
     def draw_start(self, event: ev.Start) -> None:
         super().draw_start(event)
-        self.kkt.show(self.step + 1)
+        self.kkt.show(next((step for step, later in enumerate(self.run.events) if type(later) is ev.Iteration), 0))
 
     def draw_background(self) -> None:
         super().draw_background()

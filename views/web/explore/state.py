@@ -31,6 +31,8 @@ class Settings:
     """The iteration on show, when the player last said so. If that is out of date, it only costs a fetch."""
     version: int = 0
     """Counts the changes, so that choosing the same example again goes back to its moment."""
+    drawn: int = 0
+    """The version that the page was last drawn for."""
     link_faults: list[str] = field(default_factory=list)
     inherited: set[str] = field(default_factory=set)
     """Keys left from an earlier formula. If they do not suit the new one, they go without a word."""
@@ -51,6 +53,11 @@ class Settings:
         self.step, self.iteration, self.link_faults, self.loaded, self.resolved = step, None, [], None, None
         self.version, self.inherited = self.version + 1, set()
         self.around = None if gone != {"x0", "through"} else 0 if step == 0 else "here"
+
+    def catch_up(self) -> None:
+        """For a small fragment. Streamlit joins changes made at one moment, and runs only the first one's fragment."""
+        if self.drawn != self.version:
+            st.rerun()
 
     def look_at(self, iteration: object) -> None:
         """As the player reports it, with -1 for the run's end."""

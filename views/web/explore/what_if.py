@@ -34,6 +34,7 @@ def answer_questions(state: Settings, reading: Reading) -> None:
     def asked() -> None:
         st.session_state["open question"] = st.session_state[_KEY].get("question")
 
+    state.catch_up()
     answer, question = None, st.session_state.pop("open question", None)
     if isinstance(question, Mapping):
         try:

@@ -49,6 +49,7 @@ def send_whole(state: Settings, part: str | None, reading: Reading) -> None:
     def placed() -> None:
         state.look_at(st.session_state[_KEY].get("place"))
 
+    state.catch_up()
     answer = None
     if part and st.session_state.get("wanted whole") == part:
         try:
