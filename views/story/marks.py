@@ -95,9 +95,7 @@ class Marks(SliceMarks):
         if self.values.slot == "strip":
             follow_decisions(self.values, self.run, self.scene.steps)
         name_subjects(self.scene, self.run)
-        if self.scene.part:  # it has no charts below the first screen
-            self._charts = [chart for chart in self._charts if chart.slot != "below"]
-        else:
+        if not self.scene.part:  # which has no charts below the first screen
             draw_errors(self.scene, self.errors, self.run)
         groups = np.array(self.scene.groups)
         starts = np.flatnonzero(np.diff(groups, prepend=-1))
