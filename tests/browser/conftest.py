@@ -51,8 +51,8 @@ def new_page(browser, usual_context):
     def make(console=True, **settings):
         if settings:
             contexts.append(new_context(browser, **settings))
+            contexts[-1].on("request", watch)
         page = (contexts[-1] if settings else usual_context).new_page()
-        page.on("request", watch)
         page.on(
             "pageerror",
             lambda error: (console or "/static/notebook/" not in error.stack) and faults.append(error.stack),
@@ -62,7 +62,9 @@ def new_page(browser, usual_context):
         )
         return page
 
+    usual_context.on("request", watch)
     yield make
+    usual_context.remove_listener("request", watch)
     for context in contexts:
         context.close()
     for page in usual_context.pages:
